@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.18)
+project(gr-codelink VERSION 0.1.0 LANGUAGES C)
+
+option(CODELINK_GNURADIO "Build the GNU Radio blocks, the Python package and the command" ON)
+option(CODELINK_TESTS "Build the C tests" OFF)
+option(CODELINK_BENCH "Build the benchmarks" OFF)
+option(CODELINK_SANITIZE "Build under AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(CODELINK_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+include(GNUInstallDirs)
+set(CMAKE_INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
+
+add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${CODELINK_WERROR}>:-Werror>)
+if(CODELINK_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+    add_compile_options(${sanitizers} -g -fno-omit-frame-pointer)
+    add_link_options(${sanitizers})
+endif()
+
+add_subdirectory(lib/core)
+
+if(CODELINK_GNURADIO)
+    enable_language(CXX)
+    find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec)
+    add_subdirectory(lib/blocks)
+    add_subdirectory(python/codelink)
+    add_subdirectory(apps)
+    install(DIRECTORY grc/ DESTINATION ${GRC_BLOCKS_DIR})
+    install(DIRECTORY examples/ DESTINATION ${GR_PKG_DATA_DIR}/examples/codelink
+            FILES_MATCHING PATTERN "*.grc" PATTERN "*.fsm")
+endif()
+
+if(CODELINK_TESTS)
+    enable_testing()
+    add_subdirectory(tests/core)
+endif()
+if(CODELINK_BENCH)
+    add_subdirectory(bench)
+endif()

@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Compiles the *_kernels.c files once for each instruction set. lib/core/base/simd.c picks one at
+# run time, so nothing else may be built with these flags.
+
+function(codelink_add_kernel_level target level)
+    cmake_parse_arguments(PARSE_ARGV 2 ARG "" "" "SOURCES;FLAGS")
+    string(TOUPPER ${level} upper)
+    add_library(${target}_${level} OBJECT ${ARG_SOURCES})
+    target_link_libraries(${target}_${level} PRIVATE codelink_core_options)
+    target_compile_definitions(${target}_${level} PRIVATE CL_LEVEL=${level} CL_LEVEL_${upper})
+    target_compile_options(${target}_${level} PRIVATE ${ARG_FLAGS})
+    target_sources(${target} PRIVATE $<TARGET_OBJECTS:${target}_${level}>)
+endfunction()
+
+function(codelink_add_kernels target)
+    codelink_add_kernel_level(${target} portable SOURCES ${ARGN})
+    if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+        codelink_add_kernel_level(${target} avx2 SOURCES ${ARGN} FLAGS -mavx2)
+        codelink_add_kernel_level(${target} avx512 SOURCES ${ARGN}
+            FLAGS -mavx512f -mavx512bw -mavx512dq -mavx512vl -mprefer-vector-width=512)
+        target_compile_definitions(${target} PRIVATE CL_X86_KERNELS)
+    endif()
+endfunction()

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Finds frames that follow a sync word in a stream of bits, in either polarity, descrambles them
+// and checks their CCSDS Reed-Solomon code.
+#ifndef CODELINK_DEFRAMER_H
+#define CODELINK_DEFRAMER_H
+
+#include <codelink/base.h>
+
+#define CODELINK_MAX_FRAME_BYTES 65536
+
+typedef struct codelink_deframer codelink_deframer;
+
+// Corrects one (255,223) CCSDS codeword in the conventional basis, in place. Returns the number
+// of bytes corrected, or a negative number. gr-fec's and libfec's decode_rs_8 both do this.
+typedef int (*codelink_reed_solomon_decoder)(uint8_t *codeword);
+
+typedef struct {
+    const char *sync;   // in hexadecimal, 8 to 64 bits; required
+    size_t frame_bytes; // what follows the sync word, parity included; required
+    const char *descramble; // "none" (the default) or "ccsds"
+    // "none" (the default), "conventional" or "dual". Frames under 255 bytes a codeword are
+    // shortened.
+    const char *reed_solomon;
+    codelink_reed_solomon_decoder decode_codeword; // required with `reed_solomon`
+    unsigned interleave; // codewords a frame, 1 to 8; the default is the fewest that fit
+    // With `limit_sync_errors`, the wrong bits allowed in a sync word. Otherwise, as many as let
+    // noise match once in 10^6 bits, or in 3000 where Reed-Solomon weeds those out.
+    bool limit_sync_errors;
+    unsigned sync_errors;
+    // The bits are those of uncoded QPSK symbols, which may be off by a quarter turn.
+    bool quarter_turns;
+} codelink_deframer_settings;
+
+typedef struct {
+    const uint8_t *data; // NULL if there is no frame; valid until the next call
+    size_t size;         // without the parity
+    uint64_t position;   // of the sync word's first bit in the stream
+    unsigned sync_errors;
+    unsigned corrected; // bytes
+    bool inverted;
+} codelink_frame;
+
+CODELINK_API codelink_deframer *codelink_deframer_create(const codelink_deframer_settings *settings,
+                                                         codelink_error *error);
+CODELINK_API void codelink_deframer_destroy(codelink_deframer *deframer);
+
+// Reads the lowest bit of each byte until a frame is complete. Returns the bytes consumed.
+CODELINK_API size_t codelink_deframer_process(codelink_deframer *deframer, const uint8_t *bits,
+                                              size_t count, codelink_frame *frame);
+
+// Frames that failed their check, although their sync word was too good to be chance.
+CODELINK_API uint64_t codelink_deframer_rejected(const codelink_deframer *deframer);
+
+#endif

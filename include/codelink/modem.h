@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Bits to symbols of unit energy, and symbols to soft values.
+//
+// BPSK sends 1 as +1. QPSK sends the first bit of a pair on I and the second on Q, likewise.
+#ifndef CODELINK_MODEM_H
+#define CODELINK_MODEM_H
+
+#include <codelink/base.h>
+
+typedef enum {
+    CODELINK_BPSK = 0,
+    CODELINK_QPSK,
+} codelink_modulation;
+
+// From "bpsk" or "qpsk", in either case.
+CODELINK_API bool codelink_modulation_named(const char *name, codelink_modulation *modulation,
+                                            codelink_error *error);
+
+// 0 if there is no such modulation.
+CODELINK_API size_t codelink_bits_per_symbol(codelink_modulation modulation, codelink_error *error);
+
+typedef struct codelink_mapper codelink_mapper;
+
+CODELINK_API codelink_mapper *codelink_mapper_create(codelink_modulation modulation,
+                                                     codelink_error *error);
+CODELINK_API void codelink_mapper_destroy(codelink_mapper *mapper);
+// Reads the lowest bit of each of `count` x bits-per-symbol bytes.
+CODELINK_API void codelink_mapper_process(const codelink_mapper *mapper, const uint8_t *bits,
+                                          size_t count, codelink_complex *symbols);
+
+typedef struct codelink_demapper codelink_demapper;
+
+// `noise_power` is N0/Es: the variance of the complex noise on one symbol.
+CODELINK_API codelink_demapper *codelink_demapper_create(codelink_modulation modulation,
+                                                         double noise_power, codelink_error *error);
+CODELINK_API void codelink_demapper_destroy(codelink_demapper *demapper);
+CODELINK_API bool codelink_demapper_set_noise_power(codelink_demapper *demapper, double noise_power,
+                                                    codelink_error *error);
+// Writes `count` x bits-per-symbol exact values of log P(1)/P(0).
+CODELINK_API void codelink_demapper_process(const codelink_demapper *demapper,
+                                            const codelink_complex *symbols, size_t count,
+                                            float *soft);
+
+#endif

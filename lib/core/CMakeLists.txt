@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+include(${PROJECT_SOURCE_DIR}/cmake/Kernels.cmake)
+
+find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
+find_library(FFTW_LIBRARY fftw3f REQUIRED)
+find_library(FFTW_THREADS_LIBRARY fftw3f_threads REQUIRED)
+
+add_library(codelink_core_options INTERFACE)
+target_include_directories(codelink_core_options INTERFACE
+    ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR} ${FFTW_INCLUDE_DIR})
+target_compile_definitions(codelink_core_options INTERFACE _POSIX_C_SOURCE=200809L)
+# No fused multiply-add, so that every SIMD level rounds alike. The other two let loops with
+# square roots and selections vectorise, and change no result.
+target_compile_options(codelink_core_options INTERFACE
+    -ffp-contract=off -fno-math-errno -fno-trapping-math)
+
+add_library(codelink SHARED
+    base/error.c
+    base/pool.c
+    base/simd.c
+    base/text.c
+    base/values.c
+    base/version.c
+    code/code.c
+    code/names.c
+    code/stream_decoder.c
+    code/stream_encoder.c
+    code/trellis_family.c
+    dsp/band_finder.c
+    dsp/channel.c
+    dsp/fft.c
+    dsp/level_meter.c
+    dsp/mixer.c
+    dsp/modem.c
+    dsp/noise.c
+    dsp/phase_smoother.c
+    dsp/pulse.c
+    dsp/resampler.c
+    dsp/taps.c
+    dsp/tone_finder.c
+    link/ber_counter.c
+    link/carrier_search.c
+    link/deframer.c
+    link/error_tally.c
+    link/prbs.c
+    link/receiver.c
+    link/reed_solomon.c
+    link/synchroniser.c
+    trellis/alignment.c
+    trellis/blocks.c
+    trellis/convolutional.c
+    trellis/ending.c
+    trellis/frame_decoder.c
+    trellis/fsm_file.c
+    trellis/graph.c
+    trellis/lanes.c
+    trellis/puncturing.c
+    trellis/reference.c
+    trellis/trellis.c)
+codelink_add_kernels(codelink dsp/dsp_kernels.c trellis/viterbi_kernels.c)
+target_compile_definitions(codelink PRIVATE CODELINK_VERSION="${PROJECT_VERSION}")
+target_include_directories(codelink PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(codelink PRIVATE
+    codelink_core_options ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY} m)
+set_target_properties(codelink PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+install(TARGETS codelink EXPORT codelink)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/codelink TYPE INCLUDE)
+install(EXPORT codelink NAMESPACE codelink:: FILE codelinkConfig.cmake
+        DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/codelink)
+configure_file(${PROJECT_SOURCE_DIR}/cmake/codelink.pc.in codelink.pc @ONLY)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/codelink.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Small arithmetic helpers.
+#ifndef CL_NUMBERS_H
+#define CL_NUMBERS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define CL_PI 3.14159265358979323846
+#define CL_TWO_PI (2 * CL_PI)
+#define CL_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+static inline size_t cl_min(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline size_t cl_max(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline size_t cl_divide_up(size_t value, size_t unit)
+{
+    return (value + unit - 1) / unit;
+}
+
+static inline size_t cl_round_up(size_t value, size_t unit)
+{
+    return cl_divide_up(value, unit) * unit;
+}
+
+// The number of bits needed to write `value`; 0 for 0.
+static inline unsigned cl_bit_length(uint64_t value)
+{
+    return value ? 64 - (unsigned)__builtin_clzll(value) : 0;
+}
+
+static inline unsigned cl_bit_count(uint64_t value)
+{
+    return (unsigned)__builtin_popcountll(value);
+}
+
+static inline unsigned cl_parity(uint64_t value)
+{
+    return (unsigned)__builtin_parityll(value);
+}
+
+// Spreads every input bit over the whole result (the SplitMix64 finaliser).
+static inline uint64_t cl_hash(uint64_t value)
+{
+    value += 0x9e3779b97f4a7c15;
+    value = (value ^ value >> 30) * 0xbf58476d1ce4e5b9;
+    value = (value ^ value >> 27) * 0x94d049bb133111eb;
+    return value ^ value >> 31;
+}
+
+#endif

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "base/simd.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define DECLARE_LEVEL(level)                                                                       \
+    extern const cl_viterbi_kernels cl_viterbi_##level;                                            \
+    extern const cl_dsp_kernels cl_dsp_##level
+#define LEVEL(level) #level, &cl_viterbi_##level, &cl_dsp_##level
+
+DECLARE_LEVEL(portable);
+
+static bool always(void)
+{
+    return true;
+}
+
+#ifdef CL_X86_KERNELS
+DECLARE_LEVEL(avx2);
+DECLARE_LEVEL(avx512);
+
+static bool has_avx2(void)
+{
+    return __builtin_cpu_supports("avx2");
+}
+
+static bool has_avx512(void)
+{
+    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+           __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+}
+#endif
+
+// In rising order.
+static const struct {
+    cl_simd simd;
+    bool (*available)(void);
+} LEVELS[] = {
+    {{LEVEL(portable)}, always},
+#ifdef CL_X86_KERNELS
+    {{LEVEL(avx2)}, has_avx2},
+    {{LEVEL(avx512)}, has_avx512},
+#endif
+};
+
+const cl_simd *cl_simd_select(codelink_error *error)
+{
+    const char *forced = getenv("CODELINK_SIMD");
+    const cl_simd *best = &LEVELS[0].simd;
+    for (size_t i = 0; i < CL_COUNT(LEVELS) && LEVELS[i].available(); i++) {
+        best = &LEVELS[i].simd;
+        if (forced && strcmp(forced, best->name) == 0)
+            return best;
+    }
+    if (!forced || !*forced)
+        return best;
+    cl_report(error, CODELINK_INVALID,
+              "CODELINK_SIMD is '%.40s', but the levels are portable, avx2 and avx512, and this "
+              "processor goes up to %s",
+              forced, best->name);
+    return NULL;
+}
+
+const char *codelink_simd_level(codelink_error *error)
+{
+    const cl_simd *simd = cl_simd_select(error);
+    return simd ? simd->name : NULL;
+}

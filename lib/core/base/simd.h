@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Choosing kernels at run time.
+//
+// A file named *_kernels.c is compiled once a level and defines one table of functions, named
+// with CL_AT_LEVEL. No kernel reorders a float sum, so every level gives the same result.
+#ifndef CL_SIMD_H
+#define CL_SIMD_H
+
+#include <codelink/base.h>
+
+typedef struct cl_viterbi_kernels cl_viterbi_kernels;
+typedef struct cl_dsp_kernels cl_dsp_kernels;
+
+typedef struct {
+    const char *name;
+    const cl_viterbi_kernels *viterbi;
+    const cl_dsp_kernels *dsp;
+} cl_simd;
+
+// The best level that the processor has, or the one in CODELINK_SIMD; NULL on failure.
+const cl_simd *cl_simd_select(codelink_error *error);
+
+#define CL_JOIN_EXPANDED(name, level) name##_##level
+#define CL_JOIN(name, level) CL_JOIN_EXPANDED(name, level)
+#define CL_AT_LEVEL(name) CL_JOIN(name, CL_LEVEL)
+
+#endif

@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "base/text.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char SEPARATORS[] = " \t\n,;[](){}\"'";
+enum { FOREIGN = '~' }; // stands for any character that no format gives a meaning
+
+typedef struct {
+    const uint8_t *at, *end;
+    enum { UTF8, UTF16_LITTLE, UTF16_BIG } encoding;
+} characters;
+
+static uint32_t next_character(characters *input)
+{
+    const uint8_t *at = input->at;
+    const size_t left = (size_t)(input->end - at);
+    if (input->encoding != UTF8 && left >= 2) {
+        input->at += 2;
+        return input->encoding == UTF16_BIG ? at[0] << 8U | at[1] : at[1] << 8U | at[0];
+    }
+    if ((at[0] & 0xe0) == 0xc0 && left >= 2 && (at[1] & 0xc0) == 0x80) {
+        input->at += 2;
+        return (at[0] & 0x1fU) << 6 | (at[1] & 0x3fU);
+    }
+    if ((at[0] & 0xf0) == 0xe0 && left >= 3 && (at[1] & 0xc0) == 0x80 && (at[2] & 0xc0) == 0x80) {
+        input->at += 3;
+        return (at[0] & 0x0fU) << 12 | (at[1] & 0x3fU) << 6 | (at[2] & 0x3fU);
+    }
+    return *input->at++;
+}
+
+static char to_ascii(uint32_t character)
+{
+    switch (character) {
+    case 0x2212: // minus sign
+    case 0x2013: // en dash
+        return '-';
+    case 0x00a0: // no-break spaces
+    case 0x202f:
+    case 0xfeff: // byte-order mark
+    case 0x001a: // DOS end of file
+    case '\f':
+        return ' ';
+    default:
+        return (char)(character >= ' ' && character < 0x7f ? character : FOREIGN);
+    }
+}
+
+static bool transcribe(characters input, char *out, const char *source, codelink_error *error)
+{
+    bool in_comment = false;
+    uint32_t previous = 0;
+    while (input.at < input.end) {
+        const uint32_t character = next_character(&input);
+        if (character == 0)
+            return CL_INVALID(error,
+                              "%.300s is not text: it holds a zero byte (UTF-16 needs a "
+                              "byte-order mark)",
+                              source);
+        if (character == '\r' || character == '\n') {
+            if (character == '\r' || previous != '\r')
+                *out++ = '\n';
+            in_comment = false;
+        } else {
+            in_comment = in_comment || character == '#' || character == '%';
+            *out++ = (char)(in_comment || character == '\t' ? ' ' : to_ascii(character));
+        }
+        previous = character;
+    }
+    return true;
+}
+
+cl_text *cl_text_create(const char *bytes, size_t size, const char *source, codelink_error *error)
+{
+    if (size > CL_TEXT_MAX_BYTES) {
+        cl_report(error, CODELINK_INVALID, "%.300s is longer than the limit for text, %zu MiB",
+                  source, CL_TEXT_MAX_BYTES >> 20);
+        return NULL;
+    }
+    characters input = {(const uint8_t *)bytes, (const uint8_t *)bytes + size, UTF8};
+    if (size >= 2 && memcmp(bytes, "\xff\xfe", 2) == 0)
+        input.encoding = UTF16_LITTLE;
+    else if (size >= 2 && memcmp(bytes, "\xfe\xff", 2) == 0)
+        input.encoding = UTF16_BIG;
+
+    cl_text *text = cl_object_create(sizeof *text, error);
+    if (!text)
+        return NULL;
+    char *ascii = CL_TAKE(&text->pool, char, size + 1);
+    if (!cl_pool_check(&text->pool, error) || !transcribe(input, ascii, source, error)) {
+        cl_object_destroy(text);
+        return NULL;
+    }
+    text->source = source;
+    text->start = ascii;
+    cl_text_rewind(text);
+    return text;
+}
+
+static void report_unreadable(const char *path, codelink_error *error)
+{
+    char reason[100] = "";
+    strerror_r(errno, reason, sizeof reason);
+    cl_report(error, CODELINK_FILE, "cannot read %.300s: %s", path, reason);
+}
+
+// Reads until the end, or until the text is past the limit: a pipe has no size to ask for.
+static cl_text *read_open_file(FILE *file, const char *path, codelink_error *error)
+{
+    char *bytes = NULL;
+    size_t size = 0;
+    for (size_t room = 1 << 16; size <= CL_TEXT_MAX_BYTES; room *= 2) {
+        room = cl_min(room, CL_TEXT_MAX_BYTES + 1);
+        char *larger = realloc(bytes, room);
+        if (!larger) {
+            free(bytes);
+            (void)CL_NO_MEMORY(error);
+            return NULL;
+        }
+        bytes = larger;
+        size += fread(bytes + size, 1, room - size, file);
+        if (size < room)
+            break;
+    }
+    cl_text *text = NULL;
+    if (ferror(file))
+        report_unreadable(path, error);
+    else
+        text = cl_text_create(bytes, size, path, error);
+    free(bytes);
+    return text;
+}
+
+cl_text *cl_text_read(const char *path, codelink_error *error)
+{
+    FILE *file = fopen(path, "rb");
+    if (!file) {
+        report_unreadable(path, error);
+        return NULL;
+    }
+    cl_text *text = read_open_file(file, path, error);
+    fclose(file);
+    return text;
+}
+
+bool cl_text_next(cl_text *text)
+{
+    const char *at = text->cursor;
+    unsigned line = text->line;
+    for (; *at && strchr(SEPARATORS, *at); at++)
+        line += *at == '\n';
+    if (!*at)
+        return false;
+    text->line = line;
+    text->word = at;
+    text->word_length = strcspn(at, SEPARATORS);
+    text->cursor = at + text->word_length;
+    return true;
+}
+
+void cl_text_rewind(cl_text *text)
+{
+    text->cursor = text->word = text->start;
+    text->word_length = 0;
+    text->line = 1;
+}
+
+void cl_text_skip_line(cl_text *text)
+{
+    text->cursor += strcspn(text->cursor, "\n");
+}
+
+bool cl_text_count(const cl_text *text, uint32_t *value)
+{
+    if (text->word_length > 9 || strspn(text->word, "0123456789") != text->word_length)
+        return false;
+    *value = (uint32_t)strtoul(text->word, NULL, 10);
+    return true;
+}
+
+bool cl_text_reject(const cl_text *text, const char *complaint, codelink_error *error)
+{
+    return CL_INVALID(error, "%.250s:%u: '%.*s' %s", text->source, text->line,
+                      (int)cl_min(text->word_length, 40), text->word, complaint);
+}

@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The vector layer: the few byte operations that compilers do not find by themselves, on the
+// widest register of the level being compiled. Only *_kernels.c files include it.
+#ifndef CL_VECTOR_H
+#define CL_VECTOR_H
+
+#include <stdint.h>
+#include <string.h>
+
+#if defined(CL_LEVEL_AVX512)
+#define CL_VECTOR_BYTES 64
+typedef uint64_t cl_mask; // one bit a byte lane
+#elif defined(CL_LEVEL_AVX2)
+#define CL_VECTOR_BYTES 32
+typedef uint32_t cl_mask;
+#else
+#define CL_VECTOR_BYTES 16
+typedef uint16_t cl_mask;
+#endif
+
+typedef uint8_t cl_bytes __attribute__((vector_size(CL_VECTOR_BYTES), may_alias));
+typedef int8_t cl_signed_bytes __attribute__((vector_size(CL_VECTOR_BYTES)));
+typedef float cl_floats __attribute__((vector_size(CL_VECTOR_BYTES)));
+
+// A "quad" is a 16-byte part of a vector. Each level defines:
+//   cl_add_saturated, cl_least   unsigned, byte by byte
+//   cl_equal                     the mask of equal bytes
+//   cl_spread                    0xff in the bytes that a mask names
+//   cl_zip_low, cl_zip_high      interleave half the bytes of two vectors, quad by quad
+//   cl_load_quads                quad q from sources[16 * q] + offset
+enum { CL_QUADS = CL_VECTOR_BYTES / 16 };
+
+#if defined(CL_LEVEL_AVX512) || defined(CL_LEVEL_AVX2)
+#include <immintrin.h>
+
+#ifdef CL_LEVEL_AVX512
+#define CL_INTRINSIC(name, a, b) ((cl_bytes)_mm512_##name((__m512i)(a), (__m512i)(b)))
+#else
+#define CL_INTRINSIC(name, a, b) ((cl_bytes)_mm256_##name((__m256i)(a), (__m256i)(b)))
+#endif
+
+static inline cl_bytes cl_add_saturated(cl_bytes a, cl_bytes b)
+{
+    return CL_INTRINSIC(adds_epu8, a, b);
+}
+
+static inline cl_bytes cl_least(cl_bytes a, cl_bytes b)
+{
+    return CL_INTRINSIC(min_epu8, a, b);
+}
+
+static inline cl_bytes cl_zip_low(cl_bytes a, cl_bytes b)
+{
+    return CL_INTRINSIC(unpacklo_epi8, a, b);
+}
+
+static inline cl_bytes cl_zip_high(cl_bytes a, cl_bytes b)
+{
+    return CL_INTRINSIC(unpackhi_epi8, a, b);
+}
+
+static inline __m256i cl_load_two_quads(const int8_t *const *sources, size_t offset)
+{
+    return _mm256_loadu2_m128i((const __m128i *)(sources[16] + offset),
+                               (const __m128i *)(sources[0] + offset));
+}
+#endif
+
+#if defined(CL_LEVEL_AVX512)
+
+static inline cl_mask cl_equal(cl_bytes a, cl_bytes b)
+{
+    return _mm512_cmpeq_epi8_mask((__m512i)a, (__m512i)b);
+}
+
+static inline cl_bytes cl_spread(cl_mask mask)
+{
+    return (cl_bytes)_mm512_movm_epi8(mask);
+}
+
+static inline cl_bytes cl_load_quads(const int8_t *const *sources, size_t offset)
+{
+    return (cl_bytes)_mm512_inserti64x4(_mm512_castsi256_si512(cl_load_two_quads(sources, offset)),
+                                        cl_load_two_quads(sources + 32, offset), 1);
+}
+
+#elif defined(CL_LEVEL_AVX2)
+
+static inline cl_mask cl_equal(cl_bytes a, cl_bytes b)
+{
+    return (cl_mask)_mm256_movemask_epi8((__m256i)(a == b));
+}
+
+static inline cl_bytes cl_spread(cl_mask mask)
+{
+    const int64_t each = 0x0101010101010101;
+    const __m256i owner = _mm256_setr_epi64x(0, each, 2 * each, 3 * each);
+    const cl_bytes bit = (cl_bytes)_mm256_set1_epi64x((int64_t)0x8040201008040201);
+    return (cl_bytes)((CL_INTRINSIC(shuffle_epi8, _mm256_set1_epi32((int)mask), owner) & bit) ==
+                      bit);
+}
+
+static inline cl_bytes cl_load_quads(const int8_t *const *sources, size_t offset)
+{
+    return (cl_bytes)cl_load_two_quads(sources, offset);
+}
+
+#else
+
+typedef uint64_t cl_words __attribute__((vector_size(CL_VECTOR_BYTES)));
+#define CL_LANE_BITS ((cl_bytes){1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128})
+#define CL_EACH_BYTE UINT64_C(0x0101010101010101)
+
+static inline cl_bytes cl_least(cl_bytes a, cl_bytes b)
+{
+    cl_bytes least;
+    for (int i = 0; i < 16; i++)
+        least[i] = a[i] < b[i] ? a[i] : b[i];
+    return least;
+}
+
+static inline cl_bytes cl_add_saturated(cl_bytes a, cl_bytes b)
+{
+    return cl_least(a, ~b) + b;
+}
+
+static inline cl_mask cl_equal(cl_bytes a, cl_bytes b)
+{
+    // The multiplication sums a word's bytes into its top one.
+    const cl_words bits = (cl_words)((cl_bytes)(a == b) & CL_LANE_BITS);
+    return (cl_mask)(bits[0] * CL_EACH_BYTE >> 56 | (bits[1] * CL_EACH_BYTE >> 56) << 8);
+}
+
+static inline cl_bytes cl_spread(cl_mask mask)
+{
+    const cl_words copies = {(mask & 0xffU) * CL_EACH_BYTE, (mask >> 8) * CL_EACH_BYTE};
+    return (cl_bytes)(((cl_bytes)copies & CL_LANE_BITS) != 0);
+}
+
+static inline cl_bytes cl_zip_low(cl_bytes a, cl_bytes b)
+{
+    return (cl_bytes){a[0], b[0], a[1], b[1], a[2], b[2], a[3], b[3],
+                      a[4], b[4], a[5], b[5], a[6], b[6], a[7], b[7]};
+}
+
+static inline cl_bytes cl_zip_high(cl_bytes a, cl_bytes b)
+{
+    return (cl_bytes){a[8],  b[8],  a[9],  b[9],  a[10], b[10], a[11], b[11],
+                      a[12], b[12], a[13], b[13], a[14], b[14], a[15], b[15]};
+}
+
+static inline cl_bytes cl_load_quads(const int8_t *const *sources, size_t offset)
+{
+    cl_bytes quad;
+    memcpy(&quad, sources[0] + offset, sizeof quad);
+    return quad;
+}
+
+#endif
+
+static inline cl_floats cl_load_floats(const float *source)
+{
+    cl_floats loaded;
+    memcpy(&loaded, source, sizeof loaded);
+    return loaded;
+}
+
+// Transposes the 16 x 16 bytes that each quad position holds across the 16 vectors.
+static inline __attribute__((always_inline)) void cl_transpose_quads(cl_bytes vectors[16])
+{
+#pragma GCC unroll 4
+    for (int round = 0; round < 4; round++) {
+        cl_bytes zipped[16];
+#pragma GCC unroll 8
+        for (size_t i = 0; i < 8; i++) {
+            zipped[2 * i] = cl_zip_low(vectors[i], vectors[i + 8]);
+            zipped[2 * i + 1] = cl_zip_high(vectors[i], vectors[i + 8]);
+        }
+#pragma GCC unroll 16
+        for (size_t i = 0; i < 16; i++)
+            vectors[i] = zipped[i];
+    }
+}
+
+#endif

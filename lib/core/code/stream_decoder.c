@@ -1,0 +1,289 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The streaming Viterbi decoder. Each block is traced back from the end of the block after it.
+// Every decision, the searches included, is tied to a block, so chunking changes nothing.
+#include <codelink/stream_code.h>
+
+#include "base/outbox.h"
+#include "code/names.h"
+#include "trellis/alignment.h"
+#include "trellis/puncturing.h"
+
+enum { BLOCKS_PER_CHANNEL_CHECK = 4 };
+// The gain is kept until it is off by this factor, so that neighbouring blocks weigh the same.
+#define GAIN_TOLERANCE 1.4F
+
+struct codelink_stream_decoder {
+    cl_pool pool;
+    cl_trellis *trellis;
+    codelink_stream_decoder_settings settings;
+    cl_blocks blocks;
+    cl_alignment_search search;
+
+    float *received;
+    size_t room, filled;
+    size_t cursor; // the start of the next block to put out
+    size_t margin; // values kept before the cursor, and needed past the last block
+
+    uint8_t *metrics; // at the cursor
+    float gain;
+    cl_rotation rotation;
+    bool search_due;
+    double alarm;
+    size_t batch; // blocks to try at once; grows while none raises the alarm
+    uint64_t blocks_done;
+    bool ever_locked;
+    uint8_t last_bit;
+
+    uint8_t *recoded;
+    uint8_t *decoded;
+    cl_outbox outbox;
+    codelink_stream_decoder_status status;
+};
+
+static void restart(codelink_stream_decoder *decoder)
+{
+    memset(decoder->received, 0, decoder->margin * sizeof(float));
+    decoder->filled = decoder->cursor = decoder->margin;
+    // A stream that may start anywhere leans to state 0 only enough to break ties.
+    memset(decoder->metrics,
+           decoder->settings.aligned ? CL_SATURATED : (int)decoder->blocks.lanes.level / 2,
+           decoder->trellis->states);
+    decoder->metrics[0] = 0;
+    decoder->gain = 0;
+    decoder->rotation = (cl_rotation){0};
+    decoder->search_due = decoder->blocks.parity > 0;
+    decoder->batch = 2;
+    decoder->blocks_done = 0;
+    decoder->ever_locked = false;
+    decoder->last_bit = 0;
+}
+
+static bool set_up(codelink_stream_decoder *decoder, codelink_error *error)
+{
+    const size_t symbol_bits = codelink_bits_per_symbol(decoder->settings.modulation, error);
+    const unsigned turns = decoder->settings.aligned ? 0 : 1U << symbol_bits;
+    cl_pool *pool = &decoder->pool;
+    const cl_blocks *blocks = &decoder->blocks;
+    if (!symbol_bits || !cl_blocks_create(&decoder->blocks, decoder->trellis, pool, error) ||
+        !cl_alignment_search_create(&decoder->search, blocks, turns, pool, error))
+        return false;
+    decoder->margin = decoder->trellis->puncturing.sent_bits / 2 + 1;
+    decoder->room = CL_LANES * blocks->values + 3 * decoder->margin;
+    decoder->received = CL_TAKE(pool, float, decoder->room);
+    decoder->metrics = CL_TAKE(pool, uint8_t, decoder->trellis->states);
+    decoder->recoded = CL_TAKE(pool, uint8_t, blocks->values);
+    decoder->decoded =
+        CL_TAKE(pool, uint8_t, CL_LANES * blocks->steps * decoder->trellis->input_bits);
+    if (!cl_pool_check(pool, error))
+        return false;
+    // Without parity there is nothing to lock to, and nothing to wait for.
+    decoder->status.locked = decoder->status.polarity_ambiguous = blocks->parity == 0;
+    restart(decoder);
+    return true;
+}
+
+codelink_stream_decoder *
+codelink_stream_decoder_create(const char *name, const codelink_stream_decoder_settings *settings,
+                               codelink_error *error)
+{
+    codelink_stream_decoder *decoder = cl_object_create(sizeof *decoder, error);
+    if (!decoder)
+        return NULL;
+    if (settings)
+        decoder->settings = *settings;
+    decoder->trellis = cl_trellis_named(name, error);
+    if (decoder->trellis && set_up(decoder, error))
+        return decoder;
+    codelink_stream_decoder_destroy(decoder);
+    return NULL;
+}
+
+void codelink_stream_decoder_destroy(codelink_stream_decoder *decoder)
+{
+    if (decoder)
+        cl_object_destroy(decoder->trellis);
+    cl_object_destroy(decoder);
+}
+
+codelink_rate codelink_stream_decoder_rate(const codelink_stream_decoder *decoder)
+{
+    const cl_trellis *trellis = decoder->trellis;
+    return (codelink_rate){(size_t)trellis->puncturing.period * trellis->input_bits,
+                           trellis->puncturing.sent_bits};
+}
+
+codelink_stream_decoder_status
+codelink_stream_decoder_get_status(const codelink_stream_decoder *decoder)
+{
+    return decoder->status;
+}
+
+static size_t values_ahead(const codelink_stream_decoder *decoder)
+{
+    return decoder->filled - cl_min(decoder->cursor, decoder->filled);
+}
+
+static void search(codelink_stream_decoder *decoder)
+{
+    const cl_search_result found =
+        cl_alignment_find(&decoder->search, &decoder->blocks, decoder->received + decoder->cursor,
+                          values_ahead(decoder), decoder->rotation,
+ decoder->ever_locked && decoder->status.locked);
+    if (found.changed) {
+        decoder->cursor = (size_t)((ptrdiff_t)decoder->cursor + found.alignment.shift);
+        decoder->rotation = found.alignment.rotation;
+        memset(decoder->metrics, 0, decoder->trellis->states);
+        decoder->status.realignments += decoder->ever_locked;
+    }
+    decoder->ever_locked = decoder->ever_locked || found.locked;
+    decoder->status.locked = found.locked;
+    decoder->status.polarity_ambiguous = found.polarity_ambiguous;
+    decoder->status.rotation_degrees = 90 * decoder->rotation.quarter_turns;
+    decoder->alarm = found.alarm;
+    decoder->search_due = false;
+    decoder->batch = 2;
+}
+
+static void check_channel(codelink_stream_decoder *decoder, size_t lane, size_t steps)
+{
+    cl_blocks *blocks = &decoder->blocks;
+    cl_trellis_position position = {cl_lanes_first_state(&blocks->lanes, lane), 0};
+    const size_t count = cl_trellis_encode(
+        decoder->trellis, &position, cl_lanes_bits(&blocks->lanes, lane), steps, decoder->recoded);
+    const float *soft =
+        cl_blocks_turn(blocks, decoder->received + decoder->cursor, decoder->rotation);
+    uint32_t compared = 0;
+    uint32_t errors = 0;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t one = soft[i] > 0;
+        const uint32_t zero = soft[i] < 0;
+        compared += one | zero;
+        errors += decoder->recoded[i] ? zero : one;
+    }
+    decoder->status.channel_bits += compared;
+    decoder->status.channel_errors += errors;
+}
+
+static void put_out_block(codelink_stream_decoder *decoder, size_t lane)
+{
+    const cl_blocks *blocks = &decoder->blocks;
+    const size_t steps =
+        cl_steps_within(decoder->trellis, cl_min(values_ahead(decoder), blocks->values));
+    const size_t count = steps * decoder->trellis->input_bits;
+    const uint8_t *restrict bits = cl_lanes_bits(&blocks->lanes, lane);
+    uint8_t *restrict out = decoder->decoded + decoder->outbox.count;
+    if (decoder->settings.differential && count) {
+        out[0] = bits[0] ^ decoder->last_bit;
+        for (size_t i = 1; i < count; i++)
+            out[i] = bits[i] ^ bits[i - 1];
+        decoder->last_bit = bits[count - 1];
+    } else {
+        memcpy(out, bits, count);
+    }
+    if (decoder->blocks_done++ % BLOCKS_PER_CHANNEL_CHECK == 0 && decoder->status.locked &&
+        blocks->parity)
+        check_channel(decoder, lane, steps);
+    decoder->outbox.count += count;
+    decoder->cursor += blocks->values;
+}
+
+static bool raises_alarm(const codelink_stream_decoder *decoder, size_t lane)
+{
+    const cl_blocks *blocks = &decoder->blocks;
+    return blocks->parity &&
+           cl_lanes_cost(&blocks->lanes, lane) >= decoder->alarm * blocks->mass[lane];
+}
+
+// Decodes `count` blocks, and puts out all but the last, or those before the first alarm.
+static void decode_blocks(codelink_stream_decoder *decoder, size_t count)
+{
+    cl_blocks *blocks = &decoder->blocks;
+    cl_lane_job job = {.steps = blocks->steps, .initial = decoder->metrics};
+    float gains[CL_LANES];
+    float gain = decoder->gain;
+    for (size_t lane = 0; lane < count; lane++) {
+        const float *soft = cl_blocks_turn(
+            blocks, decoder->received + decoder->cursor + lane * blocks->values, decoder->rotation);
+        const float ideal = cl_lanes_gain(&blocks->lanes, soft, blocks->values);
+        if (gain > ideal * GAIN_TOLERANCE || gain < ideal / GAIN_TOLERANCE)
+            gain = ideal;
+        gains[lane] = gain;
+        cl_blocks_add(blocks, &job, soft, gain);
+        job.continuing |= (uint64_t)(lane > 0) << lane;
+    }
+    cl_lanes_forward(&blocks->lanes, &job);
+    cl_lanes_trace(&blocks->lanes, &job, 1);
+
+    size_t lane = 0;
+    for (; lane + 1 < count && !decoder->search_due; lane++) {
+        put_out_block(decoder, lane);
+        decoder->gain = gains[lane];
+        decoder->search_due = raises_alarm(decoder, lane + 1);
+    }
+    cl_lanes_start_metrics(&blocks->lanes, lane, decoder->metrics);
+    decoder->batch = cl_min(2 * decoder->batch, CL_LANES);
+}
+
+// False if `readable` values from the cursor on are too few to go on.
+static bool step(codelink_stream_decoder *decoder, size_t readable)
+{
+    const size_t blocks = (readable - cl_min(readable, decoder->margin)) / decoder->blocks.values;
+    if (blocks < (decoder->search_due ? CL_SEARCH_BLOCKS : 2))
+        return false;
+    if (decoder->search_due)
+        search(decoder);
+    else
+        decode_blocks(decoder, cl_min(blocks, decoder->batch));
+    return true;
+}
+
+static void discard_past(codelink_stream_decoder *decoder)
+{
+    const size_t past = decoder->cursor - cl_min(decoder->cursor, 2 * decoder->margin);
+    memmove(decoder->received, decoder->received + past, (decoder->filled - past) * sizeof(float));
+    decoder->cursor -= past;
+    decoder->filled -= past;
+}
+
+codelink_progress codelink_stream_decoder_process(codelink_stream_decoder *decoder,
+                                                  const float *soft, size_t count, uint8_t *bits,
+                                                  size_t capacity)
+{
+    codelink_progress done = {0};
+    while (cl_outbox_drain(&decoder->outbox, decoder->decoded, 1, bits, capacity, &done.produced)) {
+        if (step(decoder, values_ahead(decoder)))
+            continue;
+        if (done.consumed == count)
+            break;
+        if (decoder->cursor > 2 * decoder->margin)
+            discard_past(decoder);
+        const size_t taken = cl_min(count - done.consumed, decoder->room - decoder->filled);
+        memcpy(decoder->received + decoder->filled, soft + done.consumed, taken * sizeof *soft);
+        decoder->filled += taken;
+        done.consumed += taken;
+    }
+    return done;
+}
+
+size_t codelink_stream_decoder_flush(codelink_stream_decoder *decoder, uint8_t *bits,
+                                     size_t capacity)
+{
+    size_t produced = 0;
+    while (cl_outbox_drain(&decoder->outbox, decoder->decoded, 1, bits, capacity, &produced)) {
+        if (step(decoder, values_ahead(decoder)))
+            continue;
+        if (!values_ahead(decoder)) {
+            restart(decoder);
+            break;
+        }
+        // Erasures stand in for what never came. They say nothing of the alignment.
+        if (decoder->ever_locked && values_ahead(decoder) < decoder->blocks.values)
+            decoder->search_due = false;
+        discard_past(decoder);
+        memset(decoder->received + decoder->filled, 0,
+               (decoder->room - decoder->filled) * sizeof(float));
+        const size_t blocks = decoder->search_due ? CL_SEARCH_BLOCKS : 2;
+        step(decoder, blocks * decoder->blocks.values + decoder->margin);
+    }
+    return produced;
+}

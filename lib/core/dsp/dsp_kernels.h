@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The vector kernels of the signal path. A sample's result never depends on its place in a call.
+#ifndef CL_DSP_KERNELS_H
+#define CL_DSP_KERNELS_H
+
+#include "base/simd.h"
+
+#include <math.h>
+
+enum {
+    CL_TAP_GROUP = 8, // filters have a multiple of this many taps
+    CL_GRID = 4,      // samples a symbol inside the receiver
+};
+
+// A place in a buffer, or a step between places, in samples.
+typedef struct {
+    size_t whole;
+    uint64_t fraction; // of 2^64
+} cl_place;
+
+// The fractional part of `value`, in units of 2^-64. As a phase in turns, it wraps exactly.
+static inline uint64_t cl_fraction(double value)
+{
+    const double centred = value - floor(value + 0.5);
+    return (uint64_t)(int64_t)(centred * 0x1p64);
+}
+
+static inline cl_place cl_place_at(double samples)
+{
+    return (cl_place){(size_t)samples, cl_fraction(samples)};
+}
+
+static inline double cl_place_value(cl_place place)
+{
+    return (double)place.whole + (double)place.fraction * 0x1p-64;
+}
+
+static inline void cl_place_advance(cl_place *place, cl_place step)
+{
+    place->fraction += step.fraction;
+    place->whole += step.whole + (place->fraction < step.fraction);
+}
+
+// A filter at `phases` + 1 fractional delays, from 0 to one whole sample.
+typedef struct {
+    float *taps; // each twice, for I and Q
+    size_t length, phases;
+    size_t centre; // the tap at the peak, at delay 0
+} cl_filter_bank;
+
+typedef struct {
+    uint64_t phase, step, acceleration; // turns, a sample and a sample squared, as fractions
+} cl_oscillator;
+
+struct cl_dsp_kernels {
+    // Filters at up to `most` places, while `length` samples from there lie within `available`.
+    size_t (*filter)(const cl_filter_bank *bank, const codelink_complex *in, size_t available,
+                     cl_place *place, cl_place step, size_t most, codelink_complex *out);
+
+    // Multiplies by the oscillator and advances it. `out` may be `in`.
+    void (*rotate)(cl_oscillator *oscillator, const codelink_complex *in, size_t count,
+                   codelink_complex *out);
+
+    // Pairs number `first` onwards of the seed's endless sequence of standard normal pairs.
+    void (*gaussian)(uint64_t seed, uint64_t first, size_t count, codelink_complex *pairs);
+
+    // Copies floats, with zero for NaN, infinity and values whose squares would overflow.
+    void (*sanitise)(const float *in, size_t count, float *out);
+
+    // The first index of the greatest magnitude. `powers` is scratch for `count` values.
+    size_t (*strongest)(const codelink_complex *values, size_t count, uint32_t *powers);
+
+    // Sums |y|^2 exp(j order arg y) over each symbol's samples, for an order of 2 or 4.
+    void (*strip_modulation)(const codelink_complex *grid, size_t symbols, unsigned order,
+                             codelink_complex *line);
+
+    // Turns each symbol's samples back by its phase, in turns; reads one more phase than symbols.
+    void (*derotate)(codelink_complex *grid, size_t symbols, const float *phases);
+
+    // The symbol-rate component of the eye opening, symbol by symbol.
+    void (*eye_line)(const codelink_complex *grid, size_t symbols, bool quadrature,
+                     codelink_complex *line);
+};
+
+#endif

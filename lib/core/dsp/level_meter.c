@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/level_meter.h"
+
+#include "base/numbers.h"
+
+#include <math.h>
+
+// Es/N0 is held within these. The floor keeps a poor estimate from erasing real symbols.
+#define LEAST_SNR 0.1
+#define MOST_SNR 1e6
+// Up to this ratio of BPSK's two rails, the idle one measures the noise better.
+#define IDLE_RAIL_RATIO 8.0
+// Powers differ, and are not averaged, past this many standard deviations of noise alone.
+#define POWER_DEVIATIONS 5.0
+
+void cl_level_meter_create(cl_level_meter *meter, codelink_modulation modulation,
+                           size_t max_symbols, cl_pool *pool)
+{
+    meter->modulation = modulation;
+    meter->moments = CL_TAKE(pool, cl_moments, max_symbols / CL_LEVEL_BLOCK);
+    for (size_t i = 0; i < CL_LEVEL_TABLE; i++) {
+        const double a = 5.0 * (double)i / (CL_LEVEL_TABLE - 1); // in standard deviations
+        const double magnitude = sqrt(2 / CL_PI) * exp(-a * a / 2) + a * erf(a / sqrt(2));
+        meter->flatness[i] = magnitude / sqrt(1 + a * a);
+        meter->correction[i] = a / magnitude;
+    }
+}
+
+void cl_level_meter_load(cl_level_meter *meter, const codelink_complex *symbols, size_t count)
+{
+    enum { SUMS = 8 };
+    meter->blocks = count / CL_LEVEL_BLOCK;
+    for (size_t block = 0; block < meter->blocks; block++) {
+        const float *rails = (const float *)(symbols + block * CL_LEVEL_BLOCK);
+        float magnitudes[SUMS] = {0};
+        float squares[SUMS] = {0};
+        for (size_t first = 0; first < (size_t)2 * CL_LEVEL_BLOCK; first += SUMS) {
+            for (size_t i = 0; i < SUMS; i++) {
+                magnitudes[i] += fabsf(rails[first + i]);
+                squares[i] += rails[first + i] * rails[first + i];
+            }
+        }
+        double magnitude[2] = {0};
+        double square[2] = {0};
+        for (size_t i = 0; i < SUMS; i++) {
+            magnitude[i % 2] += (double)magnitudes[i] / CL_LEVEL_BLOCK;
+            square[i % 2] += (double)squares[i] / CL_LEVEL_BLOCK;
+        }
+        meter->moments[block] =
+            meter->modulation == CODELINK_BPSK
+                ? (cl_moments){magnitude[0], square[0], square[1]}
+                : (cl_moments){(magnitude[0] + magnitude[1]) / 2, (square[0] + square[1]) / 2, 0};
+    }
+}
+
+static double power_of(const cl_moments *moments)
+{
+    return moments->square + moments->idle_square;
+}
+
+// Adds blocks from `block` on in one direction, and stops at a step or a slope in their power.
+static size_t gather(const cl_level_meter *meter, size_t block, size_t direction, size_t reach,
+                     cl_moments *sum)
+{
+    double seen = power_of(&meter->moments[block]);
+    double nearer = seen; // the mean when the count was last a power of two
+    size_t count = 1;
+    for (block += direction; count <= reach && block < meter->blocks; block += direction) {
+        const cl_moments *next = &meter->moments[block];
+        const double mean = seen / (double)count;
+        const double drift = POWER_DEVIATIONS / sqrt((double)(count * CL_LEVEL_BLOCK));
+        if (power_of(next) > 2.5 * mean || 2.5 * power_of(next) < mean ||
+            fabs(mean - nearer) > drift * nearer)
+            break;
+        nearer = cl_bit_count(count) == 1 ? mean : nearer;
+        seen += power_of(next);
+        count++;
+        sum->magnitude += next->magnitude;
+        sum->square += next->square;
+        sum->idle_square += next->idle_square;
+    }
+    return count - 1;
+}
+
+// The power of the data on one rail, from how much flatter than noise the rail is.
+static double rail_signal(const cl_level_meter *meter, double magnitude, double square)
+{
+    const double flatness = magnitude / sqrt(square);
+    size_t below = 0;
+    for (size_t step = CL_LEVEL_TABLE / 2; step > 0; step /= 2)
+        below += meter->flatness[below + step] <= flatness ? step : 0;
+    double correction = 1;
+    if (below + 1 < CL_LEVEL_TABLE) {
+        const double part = (flatness - meter->flatness[below]) /
+                            (meter->flatness[below + 1] - meter->flatness[below]);
+        correction = meter->correction[below] +
+                     fmax(part, 0) * (meter->correction[below + 1] - meter->correction[below]);
+    }
+    return pow(magnitude * correction, 2);
+}
+
+cl_level cl_level_at(const cl_level_meter *meter, size_t block, size_t reach)
+{
+    cl_moments sum = meter->moments[block];
+    if (power_of(&sum) <= 0)
+        return (cl_level){0, 0};
+    const double count = (double)(1 + gather(meter, block, 1, reach, &sum) +
+                                  gather(meter, block, SIZE_MAX, reach, &sum));
+    const double square = sum.square / count;
+    const double idle = sum.idle_square / count;
+    const bool bpsk = meter->modulation == CODELINK_BPSK;
+    const double power = bpsk ? square + idle : 2 * square;
+    const double signal = bpsk && square < IDLE_RAIL_RATIO * idle
+                              ? square - idle
+                              : (bpsk ? 1 : 2) * rail_signal(meter, sum.magnitude / count, square);
+    const double held = fmin(fmax(signal, power * LEAST_SNR / (1 + LEAST_SNR)),
+                             power * MOST_SNR / (1 + MOST_SNR));
+    return (cl_level){held, power - held};
+}

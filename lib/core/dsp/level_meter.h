@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Measures the amplitude and the noise of synchronised symbols, without knowing the data.
+#ifndef CL_LEVEL_METER_H
+#define CL_LEVEL_METER_H
+
+#include <codelink/modem.h>
+
+#include "base/pool.h"
+
+enum { CL_LEVEL_BLOCK = 64, CL_LEVEL_TABLE = 128 };
+
+typedef struct {
+    double signal, noise; // powers: Es and N0; both 0 in silence
+} cl_level;
+
+typedef struct {
+    double magnitude, square; // means over the rails that carry data
+    double idle_square;       // over BPSK's other rail
+} cl_moments;
+
+typedef struct {
+    codelink_modulation modulation;
+    size_t blocks;
+    cl_moments *moments; // by block
+    // For a rail of +-a in noise, by rising a: mean magnitude over r.m.s., and a over the former.
+    double flatness[CL_LEVEL_TABLE], correction[CL_LEVEL_TABLE];
+} cl_level_meter;
+
+// A failed allocation is left in the pool.
+void cl_level_meter_create(cl_level_meter *meter, codelink_modulation modulation,
+                           size_t max_symbols, cl_pool *pool);
+
+void cl_level_meter_load(cl_level_meter *meter, const codelink_complex *symbols, size_t count);
+
+// Averages over as many blocks around this one as have the same power, up to `reach` each way.
+cl_level cl_level_at(const cl_level_meter *meter, size_t block, size_t reach);
+
+#endif

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/carrier_search.h"
+
+#include "base/numbers.h"
+
+enum { WINDOWS_PER_CHECK = 16 };
+// In symbol rates: mistuning the matched filter by this costs under 0.01 dB.
+#define MISTUNING 0.01
+
+bool cl_carrier_search_create(cl_carrier_search *search, const codelink_pulse *pulse,
+                              unsigned order, size_t symbols, cl_search_range range, cl_pool *pool,
+                              codelink_error *error)
+{
+    search->range = range;
+    cl_carrier_search_restart(search);
+    if (!cl_synchroniser_create(&search->sync, pulse, order, symbols, pool, error))
+        return false;
+    cl_synchronisation_create(&search->best, &search->sync, pool);
+    cl_synchronisation_create(&search->trial, &search->sync, pool);
+    return cl_band_finder_create(&search->bands, pulse->samples_per_symbol, pulse->rolloff, pool,
+                                 error);
+}
+
+void cl_carrier_search_destroy(cl_carrier_search *search)
+{
+    cl_synchroniser_destroy(&search->sync);
+    cl_band_finder_destroy(&search->bands);
+}
+
+void cl_carrier_search_restart(cl_carrier_search *search)
+{
+    search->frequency = search->range.hint;
+    search->clock_rate = search->last_evidence = 0;
+    search->locked = false;
+    search->windows = search->sweeps = 0;
+}
+
+// A bare carrier or a spur has the first line but not the second.
+static bool is_signal(const cl_synchronisation *result)
+{
+    return result->carrier.evidence > 0 && result->clock.evidence > 0;
+}
+
+// The middle half is what gets put out; the rest matters because a burst may start just inside.
+static double merit(const cl_synchronisation *result)
+{
+    return result->carrier.central_evidence + result->carrier.evidence / 4;
+}
+
+// The carrier's line is unambiguous within this of the mixer, and strong within half of it.
+static double pull_in(const cl_carrier_search *search)
+{
+    return 0.5 / (search->sync.order * search->sync.samples_per_symbol);
+}
+
+static double distance(double a, double b)
+{
+    return fabs(remainder(a - b, 1));
+}
+
+static void keep_trial(cl_carrier_search *search)
+{
+    const cl_synchronisation former = search->best;
+    search->best = search->trial;
+    search->trial = former;
+}
+
+static void try_frequency(cl_carrier_search *search, const cl_window *window, double frequency)
+{
+    if (distance(frequency, search->frequency) < pull_in(search) / 2 ||
+        distance(frequency, search->best.frequency) < pull_in(search) / 2)
+        return;
+    cl_synchronise(&search->sync, window, frequency, search->clock_rate, false, &search->trial);
+    const bool trial_is_signal = is_signal(&search->trial);
+    if (trial_is_signal != is_signal(&search->best) ? trial_is_signal
+                                                    : merit(&search->trial) > merit(&search->best))
+        keep_trial(search);
+}
+
+// Steps through the whole range, one point a window, for signals that the spectrum does not show.
+static double next_sweep_point(cl_carrier_search *search)
+{
+    const double width = search->range.highest - search->range.lowest;
+    const double golden = 0.6180339887498949; // spreads any number of points evenly
+    return search->range.lowest + width * fmod(golden * (double)++search->sweeps, 1);
+}
+
+void cl_carrier_search_run(cl_carrier_search *search, const cl_window *window)
+{
+    cl_synchroniser *sync = &search->sync;
+    cl_synchronisation *best = &search->best;
+    cl_synchronise(sync, window, search->frequency, search->clock_rate, search->locked, best);
+
+    // A jump by a multiple of twice the pull-in range leaves a weaker line in the same place.
+    const bool weakened = best->carrier.evidence < search->last_evidence / 2;
+    if (!search->locked || !is_signal(best) || weakened ||
+        ++search->windows % WINDOWS_PER_CHECK == 0)
+        try_frequency(search, window,
+                      cl_band_find(&search->bands, window->samples, window->count,
+                                   search->range.lowest, search->range.highest));
+    if (!search->locked || !is_signal(best)) {
+        try_frequency(search, window, search->range.hint);
+        try_frequency(search, window, next_sweep_point(search));
+    }
+
+    const double found = cl_carrier_frequency(sync, best);
+    if (distance(found, best->frequency) * sync->samples_per_symbol > MISTUNING) {
+        cl_synchronise(sync, window, found, search->clock_rate, search->locked, &search->trial);
+        if (is_signal(&search->trial) >= is_signal(best) && merit(&search->trial) > merit(best) / 2)
+            keep_trial(search);
+    }
+
+    search->locked = best->carrier.central_evidence > 0 && best->clock.central_evidence > 0;
+    search->last_evidence = best->carrier.evidence;
+    if (is_signal(best)) {
+        search->frequency = cl_carrier_frequency(sync, best);
+        search->clock_rate = best->clock.frequency;
+    }
+}

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Decides at which frequencies to synchronise each window, and keeps the best result.
+#ifndef CL_CARRIER_SEARCH_H
+#define CL_CARRIER_SEARCH_H
+
+#include "dsp/band_finder.h"
+#include "link/synchroniser.h"
+
+// Frequencies are in cycles a sample.
+typedef struct {
+    double hint, lowest, highest;
+} cl_search_range;
+
+typedef struct {
+    cl_synchroniser sync;
+    cl_band_finder bands;
+    cl_search_range range;
+    cl_synchronisation best, trial;
+
+    double frequency, clock_rate; // where the signal was last seen
+    bool locked;
+    double last_evidence;
+    uint64_t windows, sweeps;
+} cl_carrier_search;
+
+bool cl_carrier_search_create(cl_carrier_search *search, const codelink_pulse *pulse,
+                              unsigned order, size_t symbols, cl_search_range range, cl_pool *pool,
+                              codelink_error *error);
+void cl_carrier_search_destroy(cl_carrier_search *search);
+void cl_carrier_search_restart(cl_carrier_search *search);
+
+// Leaves the result in `best`.
+void cl_carrier_search_run(cl_carrier_search *search, const cl_window *window);
+
+#endif

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/synchroniser.h"
+
+#include "base/numbers.h"
+#include "dsp/taps.h"
+
+enum {
+    CARRIER_CELL = 64, // symbols
+    CARRIER_GROUP = 4,
+    CLOCK_CELL = 16, // groups
+    INTERPOLATING_DELAYS = 256,
+};
+#define CLOCK_GROUP_MIDDLE ((CL_CLOCK_GROUP - 1.0 / CL_GRID) / 2)
+
+size_t cl_window_samples(const cl_synchroniser *sync)
+{
+    return (size_t)ceil((double)sync->symbols * sync->samples_per_symbol) + sync->matched.length + 1;
+}
+
+bool cl_synchroniser_create(cl_synchroniser *sync, const codelink_pulse *pulse, unsigned order,
+                            size_t symbols, cl_pool *pool, codelink_error *error)
+{
+    sync->symbols = symbols;
+    sync->samples_per_symbol = pulse->samples_per_symbol;
+    sync->order = order;
+    sync->matched = cl_matched_bank(pulse, pool);
+    sync->interpolating = cl_interpolating_bank(CL_TAP_GROUP, INTERPOLATING_DELAYS, pool);
+    sync->mixed = CL_TAKE(pool, codelink_complex, cl_window_samples(sync));
+    sync->line = CL_TAKE(pool, codelink_complex, symbols);
+    cl_phase_smoother_create(&sync->carrier_smoother, symbols, CARRIER_GROUP, pool);
+    cl_phase_smoother_create(&sync->clock_smoother, symbols / CL_CLOCK_GROUP, 1, pool);
+    if (!cl_tone_finder_create(&sync->carrier_finder, symbols, CARRIER_CELL, pool, error))
+        return false;
+    sync->kernels = sync->carrier_finder.kernels;
+    const size_t groups = symbols / CL_CLOCK_GROUP;
+    return cl_tone_finder_create(&sync->clock_finder, groups, cl_min(CLOCK_CELL, groups / 4), pool,
+                                 error);
+}
+
+void cl_synchroniser_destroy(cl_synchroniser *sync)
+{
+    cl_tone_finder_destroy(&sync->carrier_finder);
+    cl_tone_finder_destroy(&sync->clock_finder);
+}
+
+void cl_synchronisation_create(cl_synchronisation *result, const cl_synchroniser *sync,
+                               cl_pool *pool)
+{
+    result->grid = CL_TAKE(pool, codelink_complex, CL_GRID * sync->symbols);
+    result->carrier_phases = CL_TAKE(pool, float, sync->symbols + 1);
+    result->clock_phases = CL_TAKE(pool, float, sync->symbols / CL_CLOCK_GROUP + 1);
+}
+
+void cl_filter_window(cl_synchroniser *sync, const cl_window *window, double frequency,
+                      codelink_complex *grid)
+{
+    const uint64_t step = -cl_fraction(frequency);
+    cl_oscillator mixer = {.phase = step * window->first_index, .step = step};
+    sync->kernels->rotate(&mixer, window->samples, window->count, sync->mixed);
+    cl_place place = window->start;
+    sync->kernels->filter(&sync->matched, sync->mixed, window->count, &place,
+                          cl_place_at(sync->samples_per_symbol / CL_GRID), CL_GRID * sync->symbols,
+                          grid);
+}
+
+static void find_clock(cl_synchroniser *sync, double clock_rate, bool tracked,
+                       cl_synchronisation *result)
+{
+    codelink_complex *line = sync->line;
+    sync->kernels->eye_line(result->grid, sync->symbols, sync->order == 4, line);
+    for (size_t group = 0; group < sync->symbols / CL_CLOCK_GROUP; group++) {
+        codelink_complex sum = {0, 0};
+        for (size_t i = group * CL_CLOCK_GROUP; i < (group + 1) * CL_CLOCK_GROUP; i++) {
+            sum.re += line[i].re;
+            sum.im += line[i].im;
+        }
+        line[group] = sum;
+    }
+    result->clock = cl_tone_find(&sync->clock_finder, line, clock_rate, tracked);
+    cl_phase_smooth(&sync->clock_smoother, &sync->clock_finder, line, result->clock_phases);
+}
+
+void cl_synchronise(cl_synchroniser *sync, const cl_window *window, double frequency,
+                    double clock_rate, bool tracked, cl_synchronisation *result)
+{
+    result->frequency = frequency;
+    cl_filter_window(sync, window, frequency, result->grid);
+
+    sync->kernels->strip_modulation(result->grid, sync->symbols, sync->order, sync->line);
+    result->carrier = cl_tone_find(&sync->carrier_finder, sync->line, 0, tracked);
+    cl_phase_smooth(&sync->carrier_smoother, &sync->carrier_finder, sync->line,
+                    result->carrier_phases);
+    const float share = 1 / (float)sync->order;
+    for (size_t i = 0; i <= sync->symbols; i++)
+        result->carrier_phases[i] *= share;
+    sync->kernels->derotate(result->grid, sync->symbols, result->carrier_phases);
+
+    find_clock(sync, clock_rate, tracked, result);
+}
+
+double cl_carrier_frequency(const cl_synchroniser *sync, const cl_synchronisation *result)
+{
+    return remainder(
+        result->frequency + result->carrier.frequency / (sync->order * sync->samples_per_symbol), 1);
+}
+
+double cl_carrier_phase(const cl_synchroniser *sync, const cl_window *window,
+                        const cl_synchronisation *result, size_t time)
+{
+    const double sample = cl_place_value(window->start) + (double)sync->matched.centre +
+                          ((double)time + 0.5 - 0.5 / CL_GRID) * sync->samples_per_symbol;
+    return (double)(cl_fraction(result->frequency) * window->first_index) * 0x1p-64 +
+           result->frequency * sample + result->carrier_phases[time];
+}
+
+double cl_clock_reading(const cl_synchronisation *result, double time)
+{
+    const double place = (time - CLOCK_GROUP_MIDDLE) / CL_CLOCK_GROUP;
+    const float *phases = result->clock_phases + (size_t)place;
+    return time + phases[0] + (place - floor(place)) * (phases[1] - phases[0]);
+}
+
+size_t cl_pick_symbols(const cl_synchroniser *sync, const cl_synchronisation *result,
+                       codelink_complex *symbols, double *first_reading)
+{
+    const float *phases = result->clock_phases;
+    double next = *first_reading = ceil(CLOCK_GROUP_MIDDLE + phases[0]);
+    size_t count = 0;
+    // From the middle of one group to that of the next, the clock runs evenly.
+    for (size_t group = 0; group + 1 < sync->symbols / CL_CLOCK_GROUP; group++) {
+        const double time = (double)(group * CL_CLOCK_GROUP) + CLOCK_GROUP_MIDDLE;
+        const double from = time + phases[group];
+        const double to = time + CL_CLOCK_GROUP + phases[group + 1];
+        const double period = CL_GRID * CL_CLOCK_GROUP / (to - from); // grid samples
+        cl_place place = cl_place_at(CL_GRID * time + (next - from) * period -
+                                     (double)sync->interpolating.centre);
+        const size_t picked = sync->kernels->filter(
+            &sync->interpolating, result->grid, CL_GRID * sync->symbols, &place,
+            cl_place_at(period), (size_t)ceil(to - next), symbols + count);
+        count += picked;
+        next += (double)picked;
+    }
+    return count;
+}

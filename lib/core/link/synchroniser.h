@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Finds the carrier's phase and the symbol clock in one window of samples, near one frequency.
+//
+// The carrier comes first, from a power of the filtered signal, which needs no timing. The clock
+// then comes from the opening of the eye, which is far stronger once the carrier is removed.
+#ifndef CL_SYNCHRONISER_H
+#define CL_SYNCHRONISER_H
+
+#include <codelink/modem.h>
+#include <codelink/pulse.h>
+
+#include "dsp/phase_smoother.h"
+
+enum { CL_CLOCK_GROUP = 16 }; // symbols to one value of the clock's line
+
+typedef struct {
+    const codelink_complex *samples;
+    size_t count;
+    uint64_t first_index; // of samples[0] in the stream
+    cl_place start;       // the filter's place for time 0; times are in nominal symbols
+} cl_window;
+
+typedef struct {
+    double frequency; // of the mixer, in cycles a sample
+    cl_tone carrier, clock;
+    codelink_complex *grid; // filtered, CL_GRID a symbol, with the carrier's phase removed
+    float *carrier_phases;  // turns, by symbol
+    float *clock_phases;    // turns, by group
+} cl_synchronisation;
+
+typedef struct {
+    const cl_dsp_kernels *kernels;
+    size_t symbols; // in a window
+    double samples_per_symbol;
+    unsigned order; // points in the constellation
+    cl_filter_bank matched, interpolating;
+    codelink_complex *mixed, *line;
+    cl_tone_finder carrier_finder, clock_finder;
+    cl_phase_smoother carrier_smoother, clock_smoother;
+} cl_synchroniser;
+
+bool cl_synchroniser_create(cl_synchroniser *sync, const codelink_pulse *pulse, unsigned order,
+                            size_t symbols, cl_pool *pool, codelink_error *error);
+void cl_synchroniser_destroy(cl_synchroniser *sync);
+
+size_t cl_window_samples(const cl_synchroniser *sync);
+
+// A failed allocation is left in the pool.
+void cl_synchronisation_create(cl_synchronisation *result, const cl_synchroniser *sync,
+                               cl_pool *pool);
+
+// Mixes down by `frequency` and filters, with no correction.
+void cl_filter_window(cl_synchroniser *sync, const cl_window *window, double frequency,
+                      codelink_complex *grid);
+
+// `clock_rate` is the clock line's expected frequency. `tracked` says that both it and
+// `frequency` come from a lock in the window before.
+void cl_synchronise(cl_synchroniser *sync, const cl_window *window, double frequency,
+                    double clock_rate, bool tracked, cl_synchronisation *result);
+
+// The carrier found, in cycles a sample.
+double cl_carrier_frequency(const cl_synchroniser *sync, const cl_synchronisation *result);
+
+// All that was removed at a time, the mixer included, in turns.
+double cl_carrier_phase(const cl_synchroniser *sync, const cl_window *window,
+                        const cl_synchronisation *result, size_t time);
+
+// The symbol clock's reading at a time. Symbols lie where it is whole.
+double cl_clock_reading(const cl_synchronisation *result, double time);
+
+// Interpolates the window's symbols, and returns their count and the reading of the first.
+size_t cl_pick_symbols(const cl_synchroniser *sync, const cl_synchronisation *result,
+                       codelink_complex *symbols, double *first_reading);
+
+#endif

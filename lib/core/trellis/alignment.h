@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Finds where the puncturing period starts in a stream, and how the carrier is rotated.
+//
+// Every candidate is decoded over a few blocks, beside a control that has the same magnitudes
+// under random signs. The control shows what noise costs, so no threshold depends on the code,
+// the scale or the noise level.
+#ifndef CL_ALIGNMENT_H
+#define CL_ALIGNMENT_H
+
+#include "trellis/blocks.h"
+
+enum { CL_SEARCH_BLOCKS = 4 };
+
+typedef struct {
+    ptrdiff_t shift; // values to skip; at most half a period either way
+    cl_rotation rotation;
+} cl_alignment;
+
+typedef struct {
+    cl_alignment *candidates;
+    size_t candidate_count;
+    uint32_t *costs, *first_costs; // of each trial: over all blocks, and over the first
+    float *control;
+    uint8_t *flat; // metrics
+} cl_alignment_search;
+
+typedef struct {
+    cl_alignment alignment;
+    bool changed;
+    bool locked;
+    bool polarity_ambiguous;
+    double alarm; // a block whose cost is above this share of its mass calls for a new search
+} cl_search_result;
+
+// `turns` is 2 for BPSK, 4 for QPSK, or 0 to judge the present alignment and try no other.
+bool cl_alignment_search_create(cl_alignment_search *search, const cl_blocks *blocks,
+                                unsigned turns, cl_pool *pool, codelink_error *error);
+
+// Reads CL_SEARCH_BLOCKS blocks, and a period beyond each end. Only the first `known` values
+// are real; the rest are the erasures that follow the end of a stream.
+cl_search_result cl_alignment_find(cl_alignment_search *search, cl_blocks *blocks,
+                                   const float *soft, size_t known, cl_rotation present,
+                                   bool was_locked);
+
+#endif

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "trellis/puncturing.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+
+#include <string.h>
+
+// CCSDS and DVB give these for 171,133. Wi-Fi sends 133 first, and each generator keeps its mask.
+static const struct {
+    const char *rate, *masks, *masks_for_133_171;
+} STANDARD[] = {
+    {"1/2", "1,1", "1,1"},
+    {"2/3", "10,11", "11,10"},
+    {"3/4", "101,110", "110,101"},
+    {"5/6", "10101,11010", "11010,10101"},
+    {"7/8", "1000101,1111010", "1111010,1000101"},
+};
+
+static bool is_133_171(const cl_trellis *trellis)
+{
+    if (trellis->states != 64)
+        return false;
+    uint32_t branch = 1;
+    unsigned first = 0;
+    unsigned second = 0;
+    for (int step = 0; step < 7; step++, branch = trellis->next[branch] << 1) {
+        const unsigned response = trellis->output[branch] ^ trellis->output[0];
+        first = first << 1 | response >> 1;
+        second = second << 1 | (response & 1);
+    }
+    return first == 0133 && second == 0171;
+}
+
+static bool apply_masks(cl_trellis *trellis, const char *masks, codelink_error *error)
+{
+    const size_t period = strcspn(masks, ",");
+    if (period < 1 || period > CL_MAX_PUNCTURE_PERIOD)
+        return CL_INVALID(error, "a puncturing mask must have 1 to %d digits",
+                          CL_MAX_PUNCTURE_PERIOD);
+    cl_puncturing puncturing = {.period = (unsigned)period};
+    unsigned count = 0;
+    do {
+        if (strspn(masks, "01") != period || strcspn(masks, ",") != period)
+            return CL_INVALID(error, "puncturing masks must be of 0 and 1, and of one length");
+        for (size_t step = 0; step < period; step++, masks++) {
+            puncturing.sent[step] = (uint16_t)(puncturing.sent[step] << 1 | (*masks == '1'));
+            puncturing.sent_bits += *masks == '1';
+        }
+        count++;
+    } while (*masks++);
+    if (count != trellis->output_bits)
+        return CL_INVALID(error, "the code has %u outputs and needs a mask for each, not %u",
+                          trellis->output_bits, count);
+    for (size_t step = 0; step < period; step++) {
+        if (!puncturing.sent[step])
+            return CL_INVALID(error, "the masks send nothing at step %zu", step + 1);
+    }
+    if (puncturing.sent_bits < period * trellis->input_bits)
+        return CL_INVALID(error, "the masks send fewer bits than go in, so data would be lost");
+    trellis->puncturing = puncturing;
+    return true;
+}
+
+bool cl_trellis_puncture(cl_trellis *trellis, const char *pattern, codelink_error *error)
+{
+    if (!strchr(pattern, '/'))
+        return apply_masks(trellis, pattern, error);
+    if (trellis->input_bits != 1 || trellis->output_bits != 2)
+        return CL_INVALID(error, "the standard patterns are for rate-1/2 codes; give one mask an "
+                                 "output instead, as in @11,10,01");
+    for (size_t i = 0; i < CL_COUNT(STANDARD); i++) {
+        if (strcmp(pattern, STANDARD[i].rate) == 0)
+            return apply_masks(
+                trellis, is_133_171(trellis) ? STANDARD[i].masks_for_133_171 : STANDARD[i].masks,
+                error);
+    }
+    return CL_INVALID(error, "the standard puncturing rates are 2/3, 3/4, 5/6 and 7/8, not %.20s",
+                      pattern);
+}
+
+bool cl_is_punctured(const cl_trellis *trellis)
+{
+    return trellis->puncturing.sent_bits < trellis->puncturing.period * trellis->output_bits;
+}
+
+size_t cl_sent_bits(const cl_trellis *trellis, size_t steps)
+{
+    const cl_puncturing *puncturing = &trellis->puncturing;
+    size_t bits = steps / puncturing->period * puncturing->sent_bits;
+    for (size_t step = 0; step < steps % puncturing->period; step++)
+        bits += cl_bit_count(puncturing->sent[step]);
+    return bits;
+}
+
+size_t cl_steps_within(const cl_trellis *trellis, size_t bits)
+{
+    size_t steps = bits / trellis->puncturing.sent_bits * trellis->puncturing.period;
+    while (cl_sent_bits(trellis, steps + 1) <= bits)
+        steps++;
+    return steps;
+}
+
+void cl_depuncture(const cl_trellis *trellis, const int8_t *received, size_t steps, int8_t *whole)
+{
+    const cl_puncturing *puncturing = &trellis->puncturing;
+    const size_t width = trellis->output_bits;
+    const size_t stride = puncturing->period * width;
+    const size_t sent_bits = puncturing->sent_bits;
+    memset(whole, 0, steps * width);
+    // One place of the pattern at a time, through all periods.
+    for (size_t place = 0; place < stride; place++) {
+        if (!(puncturing->sent[place / width] >> (width - 1 - place % width) & 1))
+            continue;
+        for (size_t to = place, from = 0; to < steps * width; to += stride, from += sent_bits)
+            whole[to] = received[from];
+        received++;
+    }
+}

@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#ifndef CL_PUNCTURING_H
+#define CL_PUNCTURING_H
+
+#include "trellis/trellis.h"
+
+// `pattern` is a standard rate such as "3/4", or one mask an output such as "101,110".
+bool cl_trellis_puncture(cl_trellis *trellis, const char *pattern, codelink_error *error);
+
+bool cl_is_punctured(const cl_trellis *trellis);
+
+// The bits sent in the first `steps` steps.
+size_t cl_sent_bits(const cl_trellis *trellis, size_t steps);
+
+// The most steps that `bits` sent bits cover in full.
+size_t cl_steps_within(const cl_trellis *trellis, size_t bits);
+
+// Spreads received values over `steps` whole output symbols, with erasures in the gaps.
+void cl_depuncture(const cl_trellis *trellis, const int8_t *received, size_t steps, int8_t *whole);
+
+#endif

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "trellis/trellis.h"
+
+#include "base/error.h"
+
+#include <string.h>
+
+cl_trellis *cl_trellis_create(uint32_t states, unsigned input_bits, unsigned output_bits,
+                              codelink_error *error)
+{
+    const uint64_t branches = (uint64_t)states << input_bits;
+    if (states > CL_MAX_STATES || branches > CL_MAX_BRANCHES) {
+        cl_report(error, CODELINK_INVALID,
+                  "the trellis has %u states and %llu branches; the limits are %d and %d", states,
+                  (unsigned long long)branches, CL_MAX_STATES, CL_MAX_BRANCHES);
+        return NULL;
+    }
+    cl_trellis *trellis = cl_object_create(sizeof *trellis, error);
+    if (!trellis)
+        return NULL;
+    trellis->states = states;
+    trellis->input_bits = input_bits;
+    trellis->output_bits = output_bits;
+    trellis->next = CL_TAKE(&trellis->pool, uint32_t, branches);
+    trellis->output = CL_TAKE(&trellis->pool, uint16_t, branches);
+    trellis->puncturing = (cl_puncturing){
+        .period = 1, .sent = {(uint16_t)((1U << output_bits) - 1)}, .sent_bits = output_bits};
+    if (cl_pool_check(&trellis->pool, error))
+        return trellis;
+    cl_object_destroy(trellis);
+    return NULL;
+}
+
+cl_trellis *cl_trellis_uncoded(const char *text, codelink_error *error)
+{
+    if (*text) {
+        cl_report(error, CODELINK_INVALID, "'none' takes no parameters");
+        return NULL;
+    }
+    cl_trellis *trellis = cl_trellis_create(1, 1, 1, error);
+    if (trellis)
+        trellis->output[1] = 1;
+    return trellis;
+}
+
+void cl_trellis_reachable(const cl_trellis *trellis, bool *reachable, uint32_t *queue)
+{
+    memset(reachable, 0, trellis->states * sizeof *reachable);
+    reachable[0] = true;
+    queue[0] = 0;
+    for (size_t head = 0, count = 1; head < count; head++) {
+        for (uint32_t input = 0; input < 1U << trellis->input_bits; input++) {
+            const uint32_t next = trellis->next[queue[head] << trellis->input_bits | input];
+            if (!reachable[next]) {
+                reachable[next] = true;
+                queue[count++] = next;
+            }
+        }
+    }
+}
+
+static inline uint32_t branch_of(uint32_t state, const uint8_t *bits, unsigned input_bits)
+{
+    for (unsigned i = 0; i < input_bits; i++)
+        state = state << 1 | (bits[i] & 1U);
+    return state;
+}
+
+static inline size_t encode_steps(const cl_trellis *trellis, unsigned input_bits,
+                                  unsigned output_bits, cl_trellis_position *position,
+                                  const uint8_t *bits, size_t steps, uint8_t *restrict coded)
+{
+    const cl_puncturing *puncturing = &trellis->puncturing;
+    uint32_t state = position->state;
+    unsigned phase = position->phase;
+    size_t count = 0;
+    for (size_t step = 0; step < steps; step++) {
+        const uint32_t branch = branch_of(state, bits + step * input_bits, input_bits);
+        state = trellis->next[branch];
+        for (unsigned bit = output_bits; bit-- > 0;) {
+            if (puncturing->sent[phase] >> bit & 1)
+                coded[count++] = trellis->output[branch] >> bit & 1;
+        }
+        phase = phase + 1 == puncturing->period ? 0 : phase + 1;
+    }
+    *position = (cl_trellis_position){state, phase};
+    return count;
+}
+
+size_t cl_trellis_encode(const cl_trellis *trellis, cl_trellis_position *position,
+                         const uint8_t *bits, size_t steps, uint8_t *coded)
+{
+    // With constant widths the inner loops vanish.
+    if (trellis->input_bits == 1 && trellis->output_bits == 2)
+        return encode_steps(trellis, 1, 2, position, bits, steps, coded);
+    return encode_steps(trellis, trellis->input_bits, trellis->output_bits, position, bits, steps,
+                        coded);
+}
+
+uint32_t cl_trellis_walk(const cl_trellis *trellis, uint32_t state, const uint8_t *bits,
+                         size_t steps)
+{
+    for (size_t step = 0; step < steps; step++, bits += trellis->input_bits)
+        state = trellis->next[branch_of(state, bits, trellis->input_bits)];
+    return state;
+}

@@ -1,0 +1,400 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "trellis/viterbi_kernels.h"
+
+#include "base/numbers.h"
+#include "base/vector.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { PARTS = CL_LANES / CL_VECTOR_BYTES }; // vectors in a row
+
+#define INLINE static inline __attribute__((always_inline))
+#define EACH_PART(part) _Pragma("GCC unroll 4") for (size_t part = 0; (part) < PARTS; (part)++)
+#define PART(row, part) (((cl_bytes *)(row).lane)[part])
+
+typedef cl_mask aliasing_mask __attribute__((may_alias));
+#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#define MASK_PART(word, part) (((aliasing_mask *)&(word))[part])
+#else
+#define MASK_PART(word, part) (((aliasing_mask *)&(word))[PARTS - 1 - (part)])
+#endif
+
+enum { CHUNK = 64 }; // soft values; a fixed count keeps float sums the same at every level
+
+INLINE void measure_chunk(const float *restrict soft, size_t count, float *restrict sums,
+                          uint32_t *restrict counts)
+{
+    for (size_t i = 0; i < count; i++) {
+        const float magnitude = fabsf(soft[i]) <= FLT_MAX ? fabsf(soft[i]) : 0;
+        sums[i] += magnitude;
+        counts[i] += magnitude > 0;
+    }
+}
+
+static float measure(const float *soft, size_t count, size_t *nonzero)
+{
+    float sums[CHUNK] = {0};
+    uint32_t counts[CHUNK] = {0};
+    size_t done = 0;
+    for (; done + CHUNK <= count; done += CHUNK)
+        measure_chunk(soft + done, CHUNK, sums, counts);
+    measure_chunk(soft + done, count - done, sums, counts);
+    uint32_t total = 0;
+    for (size_t i = 0; i < CHUNK; i++)
+        total += counts[i];
+    *nonzero = total;
+#pragma GCC unroll 6
+    for (size_t width = CHUNK / 2; width > 0; width /= 2) {
+        for (size_t i = 0; i < width; i++)
+            sums[i] += sums[i + width];
+    }
+    return sums[0];
+}
+
+INLINE unsigned quantise_chunk(const float *restrict soft, size_t count, float gain,
+                               int8_t *restrict quantised)
+{
+    uint8_t faint = 0;
+    for (size_t i = 0; i < count; i++) {
+        const int8_t sign = (int8_t)((soft[i] > 0) - (soft[i] < 0));
+        const float scaled = fabsf(soft[i]) * gain + 0.5F;
+        const int8_t magnitude = (int8_t)(scaled < 127 ? scaled : 127);
+        const int8_t kept = (int8_t)(magnitude ? magnitude : 1);
+        faint = (uint8_t)(faint + (sign != 0 && magnitude == 0));
+        quantised[i] = (int8_t)(sign > 0 ? kept : sign < 0 ? -kept : 0);
+    }
+    return faint;
+}
+
+static unsigned quantise(const float *soft, size_t count, float gain, int8_t *quantised)
+{
+    size_t faint = 0;
+    size_t done = 0;
+    for (; done + CHUNK <= count; done += CHUNK)
+        faint = cl_max(faint, quantise_chunk(soft + done, CHUNK, gain, quantised + done));
+    return (unsigned)cl_max(faint, quantise_chunk(soft + done, count - done, gain, quantised + done));
+}
+
+static void gather(const int8_t *const *sources, size_t count, cl_row *rows)
+{
+    for (size_t first = 0; first < count; first += 16) {
+        for (size_t part = 0; part < PARTS; part++) {
+            cl_bytes tile[16];
+#pragma GCC unroll 16
+            for (size_t i = 0; i < 16; i++)
+                tile[i] = cl_load_quads(sources + part * CL_VECTOR_BYTES + i, first);
+            cl_transpose_quads(tile);
+#pragma GCC unroll 16
+            for (size_t i = 0; i < 16; i++)
+                PART(rows[first + i], part) = tile[i];
+        }
+    }
+}
+
+static void scatter(const uint64_t *masks, size_t count, uint8_t *bits, size_t pitch)
+{
+    for (size_t first = 0; first < count; first += 16) {
+        for (size_t part = 0; part < PARTS; part++) {
+            cl_bytes tile[16];
+#pragma GCC unroll 16
+            for (size_t i = 0; i < 16; i++)
+                tile[i] = cl_spread(MASK_PART(masks[first + i], part)) & 1;
+            cl_transpose_quads(tile);
+            uint8_t *out = bits + part * CL_VECTOR_BYTES * pitch + first;
+#pragma GCC unroll 16
+            for (size_t i = 0; i < 16; i++) {
+                for (size_t quad = 0; quad < CL_QUADS; quad++)
+                    memcpy(out + (16 * quad + i) * pitch, (uint8_t *)&tile[i] + 16 * quad, 16);
+            }
+        }
+    }
+}
+
+static void blend(cl_row *rows, const uint8_t *source, size_t count, uint64_t lanes)
+{
+    for (size_t part = 0; part < PARTS; part++) {
+        const cl_bytes chosen = cl_spread(MASK_PART(lanes, part));
+        for (size_t i = 0; i < count; i++) {
+            cl_bytes incoming;
+            memcpy(&incoming, source + i * CL_LANES + part * CL_VECTOR_BYTES, sizeof incoming);
+            PART(rows[i], part) = (incoming & chosen) | (PART(rows[i], part) & ~chosen);
+        }
+    }
+}
+
+// A label costs the magnitudes of the soft values that it contradicts.
+INLINE void price_labels(const cl_graph *graph, unsigned width, const cl_row *soft,
+                         cl_row *restrict prices)
+{
+    EACH_PART(part)
+    {
+        cl_bytes cost_of[CL_MAX_OUTPUT_BITS][2];
+        for (unsigned bit = 0; bit < width; bit++) {
+            const cl_bytes value = PART(soft[width - 1 - bit], part);
+            cost_of[bit][0] = value & (cl_bytes)((cl_signed_bytes)value > 0);
+            cost_of[bit][1] = cost_of[bit][0] - value;
+        }
+        for (uint32_t label = 0; label < graph->label_count; label++) {
+            const unsigned symbol = graph->labels[label];
+            cl_bytes price = {0};
+            for (unsigned bit = 0; bit < width; bit++)
+                price = cl_add_saturated(price, cost_of[bit][symbol >> bit & 1]);
+            PART(prices[label], part) = price;
+        }
+    }
+}
+
+// A decision bit is set where the second branch is no worse than the first.
+INLINE void step_butterflies(const cl_branch *restrict branches, size_t half, bool mirrored,
+                             const cl_row *restrict prices, const cl_row *restrict metrics,
+                             cl_row *restrict updated, uint64_t *restrict decisions)
+{
+#pragma GCC unroll 2
+    for (size_t low = 0; low < half; low++) {
+        const size_t high = low + half;
+        const cl_row *even_to_low = &prices[branches[2 * low].label];
+        const cl_row *odd_to_low = &prices[branches[2 * low + 1].label];
+        const cl_row *even_to_high = mirrored ? odd_to_low : &prices[branches[2 * high].label];
+        const cl_row *odd_to_high = mirrored ? even_to_low : &prices[branches[2 * high + 1].label];
+        EACH_PART(part)
+        {
+            const cl_bytes even = PART(metrics[2 * low], part);
+            const cl_bytes odd = PART(metrics[2 * low + 1], part);
+            const cl_bytes low_by_odd = cl_add_saturated(odd, PART(*odd_to_low, part));
+            const cl_bytes high_by_odd = cl_add_saturated(odd, PART(*odd_to_high, part));
+            const cl_bytes best_low =
+                cl_least(cl_add_saturated(even, PART(*even_to_low, part)), low_by_odd);
+            const cl_bytes best_high =
+                cl_least(cl_add_saturated(even, PART(*even_to_high, part)), high_by_odd);
+            PART(updated[low], part) = best_low;
+            PART(updated[high], part) = best_high;
+            MASK_PART(decisions[low], part) = cl_equal(best_low, low_by_odd);
+            MASK_PART(decisions[high], part) = cl_equal(best_high, high_by_odd);
+        }
+    }
+}
+
+// A state's decision planes spell, lowest bit first, the number of its last best branch.
+INLINE void step_any_graph(const cl_graph *graph, const cl_row *restrict prices,
+                           const cl_row *restrict metrics, cl_row *restrict updated,
+                           uint64_t *restrict decisions)
+{
+    for (uint32_t state = 0; state < graph->trellis->states; state++) {
+        const cl_branch *into = &graph->branches[graph->first[state]];
+        const uint32_t degree = graph->first[state + 1] - graph->first[state];
+        uint64_t *planes = decisions + graph->first_plane[state];
+        cl_row best;
+        memset(&best, CL_SATURATED, sizeof best);
+        for (uint32_t i = 0; i < degree; i++) {
+            uint64_t wins = 0;
+            EACH_PART(part)
+            {
+                const cl_bytes metric = cl_add_saturated(PART(metrics[into[i].from], part),
+                                                         PART(prices[into[i].label], part));
+                PART(best, part) = cl_least(PART(best, part), metric);
+                wins |= (uint64_t)cl_equal(PART(best, part), metric) << part * CL_VECTOR_BYTES;
+            }
+            // The first branch to use a plane is a power of two, and finds it unwritten.
+            for (uint32_t plane = 0; i >> plane; plane++) {
+                const uint64_t kept = i == 1U << plane ? 0 : planes[plane] & ~wins;
+                planes[plane] = kept | (i >> plane & 1 ? wins : 0);
+            }
+        }
+        EACH_PART(part)
+        {
+            PART(updated[state], part) = PART(best, part);
+        }
+    }
+}
+
+static void advance(const cl_lane_work *work, const cl_row *soft, size_t steps, uint64_t *decisions)
+{
+    // A copy, because the compiler must assume that a store of bytes changes the original.
+    const cl_graph graph = *work->graph;
+    const size_t states = graph.trellis->states;
+    const unsigned width = graph.trellis->output_bits;
+    cl_row *prices = work->prices;
+    cl_row *metrics = work->metrics;
+    cl_row *updated = work->spare;
+    for (size_t step = 0; step < steps; step++, soft += width, decisions += graph.planes) {
+        if (width == 2)
+            price_labels(&graph, 2, soft, prices);
+        else
+            price_labels(&graph, width, soft, prices);
+        if (graph.mirrored)
+            step_butterflies(graph.branches, states / 2, true, prices, metrics, updated, decisions);
+        else if (graph.butterflies)
+            step_butterflies(graph.branches, states / 2, false, prices, metrics, updated, decisions);
+        else
+            step_any_graph(&graph, prices, metrics, updated, decisions);
+        cl_row *stale = metrics;
+        metrics = updated;
+        updated = stale;
+    }
+    if (metrics != work->metrics)
+        memcpy(work->metrics, metrics, states * sizeof *metrics);
+}
+
+INLINE cl_row least_of(const cl_row *metrics, size_t states)
+{
+    cl_row least;
+    EACH_PART(part)
+    {
+        // Two chains, so that neither waits for the other.
+        cl_bytes first = PART(metrics[0], part);
+        cl_bytes second = PART(metrics[states - 1], part);
+        for (size_t state = 0; state + 1 < states; state += 2) {
+            first = cl_least(first, PART(metrics[state], part));
+            second = cl_least(second, PART(metrics[state + 1], part));
+        }
+        PART(least, part) = cl_least(first, second);
+    }
+    return least;
+}
+
+INLINE cl_row remove_least(cl_row *metrics, size_t states)
+{
+    const cl_row least = least_of(metrics, states);
+    for (size_t state = 0; state < states; state++) {
+        EACH_PART(part)
+        {
+            PART(metrics[state], part) -= PART(least, part);
+        }
+    }
+    return least;
+}
+
+static void normalise(const cl_lane_work *work, cl_lane_costs *restrict costs)
+{
+    const cl_row least = remove_least(work->metrics, work->graph->trellis->states);
+    for (size_t lane = 0; lane < CL_LANES; lane++) {
+        costs->total[lane] += least.lane[lane];
+        costs->worst[lane] =
+            least.lane[lane] > costs->worst[lane] ? least.lane[lane] : costs->worst[lane];
+    }
+}
+
+static void add_tail(const cl_lane_work *work, const cl_tail *tail, const cl_row *soft,
+                     uint64_t lanes)
+{
+    const cl_graph *graph = work->graph;
+    const cl_trellis *trellis = graph->trellis;
+    const uint32_t states = trellis->states;
+    cl_row *later = work->spare;
+    cl_row *now = work->spare + states;
+    memset(later, 0, states * sizeof *later);
+    for (size_t left = 1; left <= tail->steps; left++) {
+        price_labels(graph, trellis->output_bits,
+                     soft + (tail->steps - left) * trellis->output_bits, work->prices);
+        for (uint32_t state = 0; state < states; state++) {
+            const uint32_t branch = cl_tail_branch(tail, trellis, left, state);
+            const cl_row *price = &work->prices[graph->label_of[branch]];
+            const cl_row *rest = &later[trellis->next[branch]];
+            EACH_PART(part)
+            {
+                PART(now[state], part) = cl_add_saturated(PART(*price, part), PART(*rest, part));
+            }
+        }
+        remove_least(now, states);
+        cl_row *done = now;
+        now = later;
+        later = done;
+    }
+    for (size_t part = 0; part < PARTS; part++) {
+        const cl_bytes chosen = cl_spread(MASK_PART(lanes, part));
+        for (uint32_t state = 0; state < states; state++)
+            PART(work->metrics[state], part) = cl_add_saturated(PART(work->metrics[state], part),
+                                                                PART(later[state], part) & chosen);
+    }
+}
+
+static void find_best(const cl_lane_work *work, uint64_t *at)
+{
+    const size_t states = work->graph->trellis->states;
+    const cl_row least = least_of(work->metrics, states);
+    uint64_t undecided = UINT64_MAX;
+    for (size_t state = 0; state < states; state++) {
+        uint64_t ties = 0;
+        EACH_PART(part)
+        {
+            ties |= (uint64_t)cl_equal(PART(work->metrics[state], part), PART(least, part))
+                    << part * CL_VECTOR_BYTES;
+        }
+        at[state] = ties & undecided;
+        undecided &= ~ties;
+    }
+}
+
+// Tracing is bit-sliced: at[s] has the bits of the lanes whose path is in state s.
+INLINE uint64_t trace_butterflies(const cl_graph *graph, size_t half,
+                                  const uint64_t *restrict decisions, const uint64_t *restrict at,
+                                  uint64_t *restrict before)
+{
+    uint64_t ones = 0;
+    for (size_t low = 0; low < half; low++) {
+        const size_t high = low + half;
+        const uint64_t from_odd = (at[low] & decisions[low]) | (at[high] & decisions[high]);
+        before[2 * low] = (at[low] | at[high]) ^ from_odd;
+        before[2 * low + 1] = from_odd;
+        ones |= at[high];
+    }
+    if (graph->feedforward)
+        return ones;
+    ones = 0;
+    for (size_t state = 0; state < 2 * half; state++) {
+        const uint64_t by_even = -(uint64_t)graph->branches[2 * state].input;
+        const uint64_t by_odd = -(uint64_t)graph->branches[2 * state + 1].input;
+        ones |= at[state] & ((decisions[state] & by_odd) | (~decisions[state] & by_even));
+    }
+    return ones;
+}
+
+INLINE void trace_any_graph(const cl_graph *graph, const uint64_t *restrict decisions,
+                            const uint64_t *restrict at, uint64_t *restrict before,
+                            uint64_t *restrict inputs)
+{
+    const uint32_t states = graph->trellis->states;
+    const unsigned width = graph->trellis->input_bits;
+    memset(before, 0, states * sizeof *before);
+    memset(inputs, 0, width * sizeof *inputs);
+    for (uint32_t state = 0; state < states; state++) {
+        const cl_branch *into = &graph->branches[graph->first[state]];
+        const uint32_t degree = graph->first[state + 1] - graph->first[state];
+        const uint64_t *planes = decisions + graph->first_plane[state];
+        for (uint32_t i = 0; i < degree && at[state]; i++) {
+            uint64_t lanes = at[state];
+            for (uint32_t plane = 0; (degree - 1) >> plane; plane++)
+                lanes &= i >> plane & 1 ? planes[plane] : ~planes[plane];
+            before[into[i].from] |= lanes;
+            for (unsigned bit = 0; bit < width; bit++)
+                inputs[width - 1 - bit] |= into[i].input >> bit & 1 ? lanes : 0;
+        }
+    }
+}
+
+static void trace(const cl_lane_work *work, const uint64_t *decisions, size_t steps, uint64_t *at,
+                  uint64_t *inputs)
+{
+    const cl_graph graph = *work->graph;
+    const size_t states = graph.trellis->states;
+    const size_t width = graph.trellis->input_bits;
+    uint64_t *now = at;
+    uint64_t *before = work->spare_states;
+    for (size_t step = steps; step-- > 0;) {
+        const uint64_t *planes = decisions + step * graph.planes;
+        if (graph.butterflies)
+            inputs[step] = trace_butterflies(&graph, states / 2, planes, now, before);
+        else
+            trace_any_graph(&graph, planes, now, before, inputs + step * width);
+        uint64_t *stale = now;
+        now = before;
+        before = stale;
+    }
+    if (now != at)
+        memcpy(at, now, states * sizeof *at);
+}
+
+const cl_viterbi_kernels CL_AT_LEVEL(cl_viterbi) = {
+    measure, quantise, gather, scatter, blend, advance, normalise, add_tail, find_best, trace,
+};
