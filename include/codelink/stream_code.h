@@ -8,10 +8,11 @@
 
 #include <codelink/modem.h>
 
-// `bits` information bits become `coded_bits` sent bits.
+// In one puncturing period, `bits` information bits become `coded_bits` sent bits.
 typedef struct {
     size_t bits;
     size_t coded_bits;
+    size_t step_bits; // information bits in one trellis step
 } codelink_rate;
 
 typedef struct codelink_stream_encoder codelink_stream_encoder;

@@ -107,9 +107,7 @@ void codelink_stream_decoder_destroy(codelink_stream_decoder *decoder)
 
 codelink_rate codelink_stream_decoder_rate(const codelink_stream_decoder *decoder)
 {
-    const cl_trellis *trellis = decoder->trellis;
-    return (codelink_rate){(size_t)trellis->puncturing.period * trellis->input_bits,
-                           trellis->puncturing.sent_bits};
+    return cl_trellis_rate(decoder->trellis);
 }
 
 codelink_stream_decoder_status

@@ -3,6 +3,7 @@
 
 #include "base/outbox.h"
 #include "code/names.h"
+#include "trellis/puncturing.h"
 
 enum { BATCH_STEPS = 1024 };
 
@@ -41,9 +42,7 @@ void codelink_stream_encoder_destroy(codelink_stream_encoder *encoder)
 
 codelink_rate codelink_stream_encoder_rate(const codelink_stream_encoder *encoder)
 {
-    const cl_trellis *trellis = encoder->trellis;
-    return (codelink_rate){(size_t)trellis->puncturing.period * trellis->input_bits,
-                           trellis->puncturing.sent_bits};
+    return cl_trellis_rate(encoder->trellis);
 }
 
 static size_t take(codelink_stream_encoder *encoder, const uint8_t *bits, size_t count)

@@ -16,8 +16,8 @@ bool cl_blocks_create(cl_blocks *blocks, const cl_trellis *trellis, cl_pool *poo
                       codelink_error *error)
 {
     const size_t period = trellis->puncturing.period;
-    const size_t inputs = period * trellis->input_bits;
-    const size_t parity = cl_max(trellis->puncturing.sent_bits, inputs) - inputs;
+    const codelink_rate rate = cl_trellis_rate(trellis);
+    const size_t parity = cl_max(rate.coded_bits, rate.bits) - rate.bits;
     size_t unit = 2 * period;
     while (unit % CL_SPAN)
         unit *= 2;

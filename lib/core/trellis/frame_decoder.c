@@ -30,10 +30,9 @@ typedef struct {
 static size_t wrap_steps(const cl_trellis *trellis)
 {
     // Paths take longer to merge with more memory and with fewer parity bits.
-    const size_t inputs = (size_t)trellis->puncturing.period * trellis->input_bits;
-    const size_t sent = trellis->puncturing.sent_bits;
-    const size_t parity = cl_max(sent, inputs + 1) - inputs;
-    return (size_t)6 * cl_bit_length(trellis->states) * cl_max(2, sent / parity);
+    const codelink_rate rate = cl_trellis_rate(trellis);
+    const size_t parity = cl_max(rate.coded_bits, rate.bits + 1) - rate.bits;
+    return (size_t)6 * cl_bit_length(trellis->states) * cl_max(2, rate.coded_bits / parity);
 }
 
 static bool create_lanes(cl_frame_decoder *decoder, size_t max_steps, cl_pool *pool,

@@ -84,6 +84,12 @@ bool cl_is_punctured(const cl_trellis *trellis)
     return trellis->puncturing.sent_bits < trellis->puncturing.period * trellis->output_bits;
 }
 
+codelink_rate cl_trellis_rate(const cl_trellis *trellis)
+{
+    return (codelink_rate){(size_t)trellis->puncturing.period * trellis->input_bits,
+                           trellis->puncturing.sent_bits, trellis->input_bits};
+}
+
 size_t cl_sent_bits(const cl_trellis *trellis, size_t steps)
 {
     const cl_puncturing *puncturing = &trellis->puncturing;

@@ -2,12 +2,16 @@
 #ifndef CL_PUNCTURING_H
 #define CL_PUNCTURING_H
 
+#include <codelink/stream_code.h>
+
 #include "trellis/trellis.h"
 
 // `pattern` is a standard rate such as "3/4", or one mask an output such as "101,110".
 bool cl_trellis_puncture(cl_trellis *trellis, const char *pattern, codelink_error *error);
 
 bool cl_is_punctured(const cl_trellis *trellis);
+
+codelink_rate cl_trellis_rate(const cl_trellis *trellis);
 
 // The bits sent in the first `steps` steps.
 size_t cl_sent_bits(const cl_trellis *trellis, size_t steps);

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Encoders and decoders. `code` is a code name. Bits are one a byte. A decoder's `input` is
+// "float" or "int8" for soft values, or "hard" for bytes of 0, 1 and 2 (erased).
+#ifndef INCLUDED_CODELINK_CODING_H
+#define INCLUDED_CODELINK_CODING_H
+
+#include <gnuradio/block.h>
+#include <gnuradio/codelink/api.h>
+
+namespace gr::codelink
+{
+
+// Cuts a stream of bits into frames and encodes each.
+class CODELINK_BLOCKS_API encoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<encoder>;
+    static sptr make(const std::string &code, size_t frame_bits, const std::string &mode);
+};
+
+// Decodes back-to-back frames, the first of which starts the stream.
+class CODELINK_BLOCKS_API decoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<decoder>;
+    static sptr make(const std::string &code, size_t frame_bits, const std::string &mode,
+                     const std::string &algorithm, const std::string &input);
+};
+
+// Encodes each PDU of bits as one frame of its own length. Ports: in, out.
+class CODELINK_BLOCKS_API pdu_encoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<pdu_encoder>;
+    static sptr make(const std::string &code, size_t max_frame_bits, const std::string &mode);
+};
+
+// Decodes each PDU of float, int8 or hard (uint8) values as one frame. Ports: in, out.
+class CODELINK_BLOCKS_API pdu_decoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<pdu_decoder>;
+    static sptr make(const std::string &code, size_t max_frame_bits, const std::string &mode,
+                     const std::string &algorithm);
+};
+
+// Encodes an endless stream with a trellis code.
+class CODELINK_BLOCKS_API stream_encoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<stream_encoder>;
+    static sptr make(const std::string &code, bool differential);
+};
+
+// Decodes an endless stream, finding its alignment and rotation. Message port: status.
+class CODELINK_BLOCKS_API stream_decoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<stream_decoder>;
+    static sptr make(const std::string &code, const std::string &modulation, bool differential,
+                     bool aligned, const std::string &input);
+    virtual pmt::pmt_t status() = 0;
+};
+
+} // namespace gr::codelink
+
+#endif

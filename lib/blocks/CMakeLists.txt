@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+add_library(gnuradio-codelink SHARED
+    ber.cc
+    channel.cc
+    converters.cc
+    deframer.cc
+    draining_block.cc
+    frame_coding.cc
+    modem.cc
+    pdu_coding.cc
+    pulse.cc
+    receiver.cc
+    status.cc
+    stream_coding.cc)
+target_link_libraries(gnuradio-codelink
+    PUBLIC codelink gnuradio::gnuradio-runtime
+    PRIVATE gnuradio::gnuradio-fec)
+# GNU Radio's headers take far longer to compile than these adapters, so they are read once.
+set_target_properties(gnuradio-codelink PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION 0 UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
+install(TARGETS gnuradio-codelink EXPORT gnuradio-codelink)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio TYPE INCLUDE)
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-codelink)
+install(EXPORT gnuradio-codelink NAMESPACE gnuradio:: FILE gnuradio-codelinkTargets.cmake
+        DESTINATION ${package_dir})
+install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-codelinkConfig.cmake DESTINATION ${package_dir})

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "status.h"
+
+namespace gr::codelink
+{
+
+pmt::pmt_t make_dict(std::initializer_list<std::pair<const char *, pmt::pmt_t>> entries)
+{
+    pmt::pmt_t dict = pmt::make_dict();
+    for (const auto &[key, value] : entries)
+        dict = pmt::dict_add(dict, pmt::mp(key), value);
+    return dict;
+}
+
+pmt::pmt_t as_dict(const codelink_stream_decoder_status &status)
+{
+    return make_dict({
+        {"decoder_locked", pmt::from_bool(status.locked)},
+        {"polarity_ambiguous", pmt::from_bool(status.polarity_ambiguous)},
+        {"rotation_degrees", pmt::from_uint64(status.rotation_degrees)},
+        {"realignments", pmt::from_uint64(status.realignments)},
+        {"channel_bits", pmt::from_uint64(status.channel_bits)},
+        {"channel_errors", pmt::from_uint64(status.channel_errors)},
+    });
+}
+
+pmt::pmt_t as_dict(const codelink_receiver_status &status)
+{
+    return make_dict({
+        {"receiver_locked", pmt::from_bool(status.locked)},
+        {"snr_db", pmt::from_double(status.snr_db)},
+        {"offset_hz", pmt::from_double(status.offset_hz)},
+        {"clock_ppm", pmt::from_double(status.clock_ppm)},
+        {"level_db", pmt::from_double(status.level_db)},
+    });
+}
+
+pmt::pmt_t as_dict(const codelink_ber_counts &counts)
+{
+    return make_dict({
+        {"aligned", pmt::from_bool(counts.aligned)},
+        {"inverted", pmt::from_bool(counts.inverted)},
+        {"bits", pmt::from_uint64(counts.bits)},
+        {"bit_errors", pmt::from_uint64(counts.bit_errors)},
+        {"ber", pmt::from_double(counts.ber)},
+        {"ber_low", pmt::from_double(counts.ber_low)},
+        {"ber_high", pmt::from_double(counts.ber_high)},
+        {"frames", pmt::from_uint64(counts.frames)},
+        {"frame_errors", pmt::from_uint64(counts.frame_errors)},
+        {"frames_lost", pmt::from_uint64(counts.frames_lost)},
+        {"slips", pmt::from_uint64(counts.slips)},
+        {"bits_lost", pmt::from_uint64(counts.bits_lost)},
+        {"bits_inserted", pmt::from_uint64(counts.bits_inserted)},
+        {"bits_before_alignment", pmt::from_uint64(counts.bits_before_alignment)},
+    });
+}
+
+bool status_pacer::due()
+{
+    const auto now = std::chrono::steady_clock::now();
+    if (now - d_last < std::chrono::milliseconds(50))
+        return false;
+    d_last = now;
+    return true;
+}
+
+} // namespace gr::codelink

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The core's status structs as dictionaries. No two share a key, so a display can merge them.
+#ifndef INCLUDED_CODELINK_STATUS_H
+#define INCLUDED_CODELINK_STATUS_H
+
+#include <codelink/ber.h>
+#include <codelink/receiver.h>
+#include <codelink/stream_code.h>
+#include <gnuradio/basic_block.h>
+#include <gnuradio/codelink/api.h>
+
+#include <chrono>
+
+namespace gr::codelink
+{
+
+pmt::pmt_t make_dict(std::initializer_list<std::pair<const char *, pmt::pmt_t>> entries);
+
+CODELINK_BLOCKS_API pmt::pmt_t as_dict(const codelink_stream_decoder_status &status);
+pmt::pmt_t as_dict(const codelink_receiver_status &status);
+pmt::pmt_t as_dict(const codelink_ber_counts &counts);
+
+inline pmt::pmt_t status_port()
+{
+    return pmt::mp("status");
+}
+
+// Keeps status messages to a rate that a display can follow, whatever the sample rate.
+class status_pacer
+{
+public:
+    bool due();
+
+private:
+    std::chrono::steady_clock::time_point d_last;
+};
+
+} // namespace gr::codelink
+
+#endif

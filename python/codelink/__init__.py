@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Channel codes, fast decoders and receivers for GNU Radio."""
+
+from typing import Any
+
+from .code import Code, is_code
+from .codelink_python import (
+    ber_counter, bits_per_symbol, channel, codes, decoder, deframer, demapper, downconverter,
+    encoder, mapper, matched_filter, pdu_decoder, pdu_encoder, prbs_source, pulse_shaper,
+    real_channel, receiver, simd_level, stream_decoder, stream_encoder, upconverter,
+)
+from .codelink_python import version as __version__
+from .frame_printer import frame_printer
+from .streams import StreamDecoder, StreamEncoder, code_rate
+from .values import ERASED
+
+__all__ = [
+    "Code", "ERASED", "StreamDecoder", "StreamEncoder", "__version__", "ber_counter",
+    "bits_per_symbol", "channel", "code_rate", "codes", "decoder", "deframer", "demapper",
+    "downconverter", "encoder", "frame_printer", "is_code", "mapper", "matched_filter",
+    "pdu_decoder", "pdu_encoder", "prbs_source", "pulse_shaper", "real_channel", "receiver",
+    "simd_level", "stream_decoder", "stream_encoder", "upconverter",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that programs without a window do not load Qt.
+    if name == "link_panel":
+        from .display.panel import link_panel
+        return link_panel
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

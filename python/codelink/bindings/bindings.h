@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#ifndef INCLUDED_CODELINK_BINDINGS_H
+#define INCLUDED_CODELINK_BINDINGS_H
+
+#include <pmt/pmt.h>
+#include <pybind11/pybind11.h>
+
+void bind_blocks(pybind11::module_ &module);
+void bind_codes(pybind11::module_ &module);
+
+inline pybind11::object to_python(const pmt::pmt_t &value)
+{
+    return pybind11::module_::import("pmt").attr("to_python")(value);
+}
+
+#endif

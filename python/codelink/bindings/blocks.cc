@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/codelink/ber.h>
+#include <gnuradio/codelink/channel.h>
+#include <gnuradio/codelink/coding.h>
+#include <gnuradio/codelink/converters.h>
+#include <gnuradio/codelink/deframer.h>
+#include <gnuradio/codelink/modem.h>
+#include <gnuradio/codelink/pulse.h>
+#include <gnuradio/codelink/receiver.h>
+
+namespace py = pybind11;
+
+namespace
+{
+
+namespace blocks = gr::codelink;
+using py::arg;
+
+template <typename Block, typename... Bases>
+using block_class = py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+template <typename Block>
+py::object status_of(Block &block)
+{
+    return to_python(block.status());
+}
+
+void bind_coding(py::module_ &module)
+{
+    block_class<blocks::encoder>(module, "encoder", "Encodes a stream of bits frame by frame.")
+        .def(py::init(&blocks::encoder::make), arg("code"), arg("frame_bits") = 0,
+             arg("mode") = "terminated");
+    block_class<blocks::decoder>(module, "decoder", "Decodes back-to-back frames.")
+        .def(py::init(&blocks::decoder::make), arg("code"), arg("frame_bits") = 0,
+             arg("mode") = "terminated", arg("algorithm") = "", arg("input") = "float");
+    block_class<blocks::pdu_encoder>(module, "pdu_encoder", "Encodes each PDU as one frame.")
+        .def(py::init(&blocks::pdu_encoder::make), arg("code"), arg("max_frame_bits") = 0,
+             arg("mode") = "terminated");
+    block_class<blocks::pdu_decoder>(module, "pdu_decoder", "Decodes each PDU as one frame.")
+        .def(py::init(&blocks::pdu_decoder::make), arg("code"), arg("max_frame_bits") = 0,
+             arg("mode") = "terminated", arg("algorithm") = "");
+    block_class<blocks::stream_encoder>(module, "stream_encoder", "Encodes an endless stream.")
+        .def(py::init(&blocks::stream_encoder::make), arg("code"), arg("differential") = false);
+    block_class<blocks::stream_decoder>(module, "stream_decoder",
+                                        "Decodes an endless stream, and aligns itself to it.")
+        .def(py::init(&blocks::stream_decoder::make), arg("code"), arg("modulation") = "bpsk",
+             arg("differential") = false, arg("aligned") = false, arg("input") = "float")
+        .def("status", status_of<blocks::stream_decoder>);
+}
+
+template <typename Converter>
+void bind_converter(py::module_ &module, const char *name, const char *doc)
+{
+    block_class<Converter, gr::sync_block>(module, name, doc)
+        .def(py::init(&Converter::make), arg("sample_rate"), arg("carrier_hz"),
+             arg("mismatch_hz") = 0.0, arg("phase_rad") = 0.0, arg("real") = false)
+        .def("set_carrier_hz", &Converter::set_carrier_hz, arg("carrier_hz"))
+        .def("set_mismatch_hz", &Converter::set_mismatch_hz, arg("mismatch_hz"))
+        .def("set_phase_rad", &Converter::set_phase_rad, arg("phase_rad"));
+}
+
+void bind_signal_path(py::module_ &module)
+{
+    block_class<blocks::mapper, gr::sync_decimator, gr::sync_block>(module, "mapper",
+                                                                    "Bits to symbols.")
+        .def(py::init(&blocks::mapper::make), arg("modulation"));
+    block_class<blocks::demapper, gr::sync_interpolator, gr::sync_block>(module, "demapper",
+                                                                         "Symbols to soft values.")
+        .def(py::init(&blocks::demapper::make), arg("modulation"), arg("noise_power") = 1.0)
+        .def("set_noise_power", &blocks::demapper::set_noise_power, arg("noise_power"));
+    block_class<blocks::pulse_shaper>(module, "pulse_shaper", "Symbols to samples.")
+        .def(py::init(&blocks::pulse_shaper::make), arg("samples_per_symbol"), arg("pulse") = "rrc",
+             arg("rolloff") = 0.35, arg("span") = 0);
+    block_class<blocks::matched_filter>(module, "matched_filter",
+                                        "Samples to symbols, at fixed instants.")
+        .def(py::init(&blocks::matched_filter::make), arg("samples_per_symbol"),
+             arg("pulse") = "rrc", arg("rolloff") = 0.35, arg("span") = 0,
+             arg("outputs_per_symbol") = 1);
+    bind_converter<blocks::upconverter>(module, "upconverter", "Baseband to passband.");
+    bind_converter<blocks::downconverter>(module, "downconverter", "Passband to baseband.");
+    block_class<blocks::channel>(module, "channel", "Clock error, carrier offset and noise.")
+        .def(py::init(&blocks::channel::make), arg("sample_rate"), arg("bit_rate"), arg("ebn0_db"),
+             arg("offset_hz") = 0.0, arg("drift_hz_per_s") = 0.0, arg("phase_rad") = 0.0,
+             arg("clock_ppm") = 0.0, arg("seed") = 0)
+        .def("set_ebn0_db", &blocks::channel::set_ebn0_db, arg("ebn0_db"))
+        .def("set_offset_hz", &blocks::channel::set_offset_hz, arg("offset_hz"))
+        .def("set_drift_hz_per_s", &blocks::channel::set_drift_hz_per_s, arg("drift_hz_per_s"))
+        .def("set_phase_rad", &blocks::channel::set_phase_rad, arg("phase_rad"))
+        .def("set_clock_ppm", &blocks::channel::set_clock_ppm, arg("clock_ppm"));
+    block_class<blocks::real_channel, gr::sync_block>(module, "real_channel",
+                                                      "Gaussian noise on real samples.")
+        .def(py::init(&blocks::real_channel::make), arg("sample_rate"), arg("bit_rate"),
+             arg("ebn0_db"), arg("seed") = 0)
+        .def("set_ebn0_db", &blocks::real_channel::set_ebn0_db, arg("ebn0_db"));
+}
+
+void bind_link(py::module_ &module)
+{
+    block_class<blocks::receiver>(module, "receiver",
+                                  "Samples to soft values and symbols, synchronising by itself.")
+        .def(py::init(&blocks::receiver::make), arg("modulation"), arg("sample_rate"),
+             arg("symbol_rate"), arg("carrier_hz") = 0.0, arg("max_offset_hz") = 0.0,
+             arg("rolloff") = 0.35, arg("window_symbols") = 0, arg("carrier_correction") = true,
+             arg("real") = false)
+        .def("set_carrier_correction", &blocks::receiver::set_carrier_correction, arg("on"))
+        .def("status", status_of<blocks::receiver>);
+    block_class<blocks::prbs_source, gr::sync_block>(module, "prbs_source", "A test pattern.")
+        .def(py::init(&blocks::prbs_source::make), arg("order") = 23);
+    block_class<blocks::ber_counter, gr::sync_block>(module, "ber_counter",
+                                                     "Counts errors and slips in the test pattern.")
+        .def(py::init(&blocks::ber_counter::make), arg("order") = 23, arg("frame_bits") = 2048,
+             arg("max_bits") = 0, arg("quarter_turns") = false)
+        .def("reset", &blocks::ber_counter::reset)
+        .def("status", status_of<blocks::ber_counter>);
+    block_class<blocks::deframer, gr::sync_block>(module, "deframer",
+                                                  "Finds, descrambles and checks frames.")
+        .def(py::init(&blocks::deframer::make), arg("sync"), arg("frame_bytes"),
+             arg("descramble") = "none", arg("reed_solomon") = "none", arg("interleave") = 0,
+             arg("sync_errors") = -1, arg("quarter_turns") = false)
+        .def("status", status_of<blocks::deframer>);
+}
+
+} // namespace
+
+void bind_blocks(py::module_ &module)
+{
+    bind_coding(module);
+    bind_signal_path(module);
+    bind_link(module);
+}

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The core's codes on flat arrays. code.py checks shapes and types, and is the public face.
+#include "bindings.h"
+#include "core.h"
+#include "status.h"
+
+#include <pybind11/numpy.h>
+
+#include <mutex>
+
+namespace py = pybind11;
+
+namespace
+{
+
+using gr::codelink::c_text;
+using gr::codelink::checked;
+using gr::codelink::owned;
+
+template <typename Item>
+using flat = py::array_t<Item, py::array::c_style>;
+
+// Work runs without the interpreter lock, so each object has a lock of its own.
+template <typename Object>
+struct guarded {
+    explicit guarded(owned<Object> created) : object(std::move(created)) {}
+
+    template <typename Work>
+    auto use(Work work)
+    {
+        const py::gil_scoped_release released;
+        const std::lock_guard lock(mutex);
+        return work(object.get());
+    }
+
+    owned<Object> object;
+    std::mutex mutex;
+};
+
+flat<uint8_t> to_array(std::vector<uint8_t> bits)
+{
+    auto *kept = new std::vector<uint8_t>(std::move(bits));
+    const py::capsule owner(kept, [](void *held) { delete static_cast<std::vector<uint8_t> *>(held); });
+    return flat<uint8_t>(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
+}
+
+using size_of = size_t (*)(const codelink_code *);
+
+template <typename Item, typename Convert>
+auto on_frames(size_of in_size, size_of out_size, Convert convert)
+{
+    return [=](guarded<codelink_code> &self, const flat<Item> &in) {
+        return to_array(self.use([&](codelink_code *code) {
+            const size_t frames = in.size() / in_size(code);
+            std::vector<uint8_t> out(frames * out_size(code));
+            convert(code, in.data(), frames, out.data());
+            return out;
+        }));
+    };
+}
+
+void decode_hard(codelink_code *code, const uint8_t *hard, size_t frames, uint8_t *bits)
+{
+    checked(codelink_code_decode_hard, code, hard, frames, bits);
+}
+
+template <auto set>
+void resize(guarded<codelink_code> &self, size_t size)
+{
+    self.use([size](codelink_code *code) { return checked(set, code, size); });
+}
+
+void bind_frames(py::module_ &module)
+{
+    using code = guarded<codelink_code>;
+    py::class_<code>(module, "FrameCode")
+        .def(py::init([](const std::string &name, size_t frame_bits, const std::string &mode,
+                         const std::string &algorithm) {
+            return std::make_unique<code>(gr::codelink::make_code(name, frame_bits, mode, algorithm));
+        }))
+        .def("k", [](code &self) { return self.use(codelink_code_k); })
+        .def("n", [](code &self) { return self.use(codelink_code_n); })
+        .def("set_k", resize<codelink_code_set_k>)
+        .def("set_n", resize<codelink_code_set_n>)
+        .def("encode", on_frames<uint8_t>(codelink_code_k, codelink_code_n, codelink_code_encode))
+        .def("decode", on_frames<float>(codelink_code_n, codelink_code_k, codelink_code_decode))
+        .def("decode_int8",
+             on_frames<int8_t>(codelink_code_n, codelink_code_k, codelink_code_decode_int8))
+        .def("decode_hard", on_frames<uint8_t>(codelink_code_n, codelink_code_k, decode_hard));
+}
+
+// Calls `fill(room, capacity)` until it leaves room unused.
+template <typename Fill>
+std::vector<uint8_t> collect(Fill fill)
+{
+    constexpr size_t CAPACITY = 1 << 16;
+    std::vector<uint8_t> out;
+    for (size_t produced = 1; produced;) {
+        const size_t held = out.size();
+        out.resize(held + CAPACITY);
+        produced = fill(out.data() + held, CAPACITY);
+        out.resize(held + produced);
+    }
+    return out;
+}
+
+template <typename Object, typename Item, auto process, auto flush, auto rate>
+py::class_<guarded<Object>> bind_stream(py::module_ &module, const char *name)
+{
+    using stream = guarded<Object>;
+    const auto process_all = [](stream &self, const flat<Item> &in) {
+        return to_array(self.use([&](Object *object) {
+            size_t consumed = 0;
+            return collect([&](uint8_t *out, size_t capacity) {
+                const codelink_progress done =
+                    process(object, in.data() + consumed, in.size() - consumed, out, capacity);
+                consumed += done.consumed;
+                return done.produced;
+            });
+        }));
+    };
+    const auto flush_all = [](stream &self) {
+        return to_array(self.use([](Object *object) {
+            return collect([&](uint8_t *out, size_t capacity) { return flush(object, out, capacity); });
+        }));
+    };
+    return py::class_<stream>(module, name)
+        .def("process", process_all)
+        .def("flush", flush_all)
+        .def("rate", [](stream &self) {
+            const codelink_rate sizes = self.use(rate);
+            return std::tuple(sizes.bits, sizes.coded_bits, sizes.step_bits);
+        });
+}
+
+void bind_streams(py::module_ &module)
+{
+    using encoder = guarded<codelink_stream_encoder>;
+    bind_stream<codelink_stream_encoder, uint8_t, codelink_stream_encoder_process,
+                codelink_stream_encoder_flush, codelink_stream_encoder_rate>(module, "StreamEncoder")
+        .def(py::init([](const std::string &name, bool differential) {
+            return std::make_unique<encoder>(owned<codelink_stream_encoder>(
+                checked(codelink_stream_encoder_create, c_text(name), differential),
+                codelink_stream_encoder_destroy));
+        }));
+
+    using decoder = guarded<codelink_stream_decoder>;
+    bind_stream<codelink_stream_decoder, float, codelink_stream_decoder_process,
+                codelink_stream_decoder_flush, codelink_stream_decoder_rate>(module, "StreamDecoder")
+        .def(py::init([](const std::string &name, const std::string &modulation, bool differential,
+                         bool aligned) {
+            const codelink_stream_decoder_settings settings{
+                gr::codelink::modulation_named(modulation), differential, aligned};
+            return std::make_unique<decoder>(owned<codelink_stream_decoder>(
+                checked(codelink_stream_decoder_create, c_text(name), &settings),
+                codelink_stream_decoder_destroy));
+        }))
+        .def("status", [](decoder &self) {
+            return to_python(gr::codelink::as_dict(self.use(codelink_stream_decoder_get_status)));
+        });
+}
+
+flat<float> soft_from_hard(const flat<uint8_t> &hard)
+{
+    flat<float> soft(hard.size());
+    checked(codelink_soft_from_hard, hard.data(), hard.size(), soft.mutable_data());
+    return soft;
+}
+
+flat<float> soft_from_text(const std::string &text, const std::string &source,
+                           codelink_text_kind kind)
+{
+    flat<float> soft(static_cast<py::ssize_t>(text.size()));
+    size_t count = 0;
+    checked(codelink_soft_from_text, text.data(), text.size(), source.c_str(), kind,
+            soft.mutable_data(), &count);
+    soft.resize({count});
+    return soft;
+}
+
+py::dict list_codes()
+{
+    py::dict codes;
+    codelink_code_listing listing{};
+    for (size_t i = 0; codelink_code_list(i, &listing); i++)
+        codes[listing.name] = listing.summary;
+    return codes;
+}
+
+} // namespace
+
+void bind_codes(py::module_ &module)
+{
+    bind_frames(module);
+    bind_streams(module);
+    py::enum_<codelink_text_kind>(module, "TextKind")
+        .value("any", CODELINK_TEXT_ANY)
+        .value("hard", CODELINK_TEXT_HARD)
+        .value("soft", CODELINK_TEXT_SOFT);
+    module.def("soft_from_hard", soft_from_hard);
+    module.def("soft_from_text", soft_from_text);
+    module.def("bits_per_symbol", gr::codelink::bits_per_symbol, py::arg("modulation"),
+               "The bits that one symbol of this modulation carries.");
+    module.def("codes", list_codes, "The built-in code names and forms, each with a summary.");
+}

@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads and writes bits and soft values, as text or bytes."""
+
+import contextlib
+import io
+import os
+import re
+import shutil
+import sys
+import tempfile
+from typing import Any, BinaryIO, Iterable, Iterator, Sequence, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import codelink_python as core
+from ..values import Bits
+
+BIT_FORMATS = ("text", "packed", "unpacked")
+SOFT_FORMATS = ("float32", "int8")
+
+MAX_TEXT_BYTES = 64 << 20
+CHUNK_BYTES = 1 << 20
+
+Chunks = Iterable[NDArray[Any]]
+
+_TYPED = re.compile(r"([-+\u2212\d.,;?\[\]()\se]|inf|nan)*", re.IGNORECASE)
+
+
+def _parse_text(text: bytes, source: str, kind: str) -> NDArray[np.float32]:
+    try:
+        return core.soft_from_text(text, os.fsencode(source), getattr(core.TextKind, kind))
+    except ValueError as error:
+        if b"\0" in text or not text.isascii():
+            raise ValueError(f"{error}; for a binary file, give --input-format") from None
+        raise
+
+
+def _binary_chunks(file: io.BufferedReader, source: str, form: str) -> Iterator[NDArray[Any]]:
+    item = np.dtype({"float32": "<f4", "int8": "i1"}.get(form, "u1"))
+    held = b""
+    while fresh := file.read1(CHUNK_BYTES):
+        held += fresh
+        values = np.frombuffer(held, item, len(held) // item.itemsize)
+        held = held[values.nbytes:]
+        yield np.unpackbits(values) if form == "packed" else values
+    if held:
+        raise ValueError(f"{source} ends in the middle of a {form} value")
+
+
+def read_values(words: Sequence[str], form: str, text_kind: str) -> Iterator[NDArray[Any]]:
+    """Reads typed values, one named file, or standard input. Text comes as soft values."""
+    from_stdin = list(words) in ([], ["-"])
+    if not from_stdin and (len(words) > 1 or (form == "text" and _TYPED.fullmatch(words[0]))):
+        if form != "text":
+            raise ValueError(f"{form} input comes from one file")
+        yield _parse_text(os.fsencode(" ".join(words)), "the typed input", text_kind)
+        return
+    source = "standard input" if from_stdin else words[0]
+    with open(sys.stdin.fileno() if from_stdin else source, "rb", closefd=not from_stdin) as file:
+        if form == "text":
+            yield _parse_text(file.read(MAX_TEXT_BYTES + 1), source, text_kind)
+        else:
+            yield from _binary_chunks(cast(io.BufferedReader, file), source, form)
+
+
+@contextlib.contextmanager
+def _open_output(path: str | None) -> Iterator[BinaryIO]:
+    """A file appears whole or not at all."""
+    if path in (None, "-"):
+        yield sys.stdout.buffer
+        return
+    assert path is not None
+    if os.path.exists(path) and not os.path.isfile(path):
+        with open(path, "wb") as device:
+            yield device
+        return
+    target = os.path.realpath(path)
+    try:
+        folder = tempfile.TemporaryDirectory(prefix=".codelink-", dir=os.path.dirname(target))
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, path) from None
+    with folder:
+        draft = os.path.join(folder.name, "output")
+        with open(draft, "wb") as file:
+            yield file
+        if os.path.exists(target):
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+
+
+def _as_bytes(chunks: Iterable[Bits], form: str) -> Iterator[bytes]:
+    """In text, each row of a two-dimensional chunk is a line."""
+    held = np.empty(0, np.uint8)
+    line_open = False
+    for bits in chunks:
+        if form == "packed":
+            held = np.concatenate([held, bits.ravel()])
+            whole = held.size - held.size % 8
+            yield np.packbits(held[:whole]).tobytes()
+            held = held[whole:]
+        elif form == "unpacked":
+            yield bits.tobytes()
+        elif bits.ndim == 2:
+            yield np.pad(bits + ord("0"), ((0, 0), (0, 1)), constant_values=ord("\n")).tobytes()
+        else:
+            line_open = True
+            yield (bits + ord("0")).tobytes()
+    yield b"\n" if line_open else np.packbits(held).tobytes()
+
+
+def write_bits(chunks: Iterable[Bits], form: str, path: str | None) -> None:
+    with _open_output(path) as file:
+        for data in _as_bytes(chunks, form):
+            file.write(data)
+            file.flush()

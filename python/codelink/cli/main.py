@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Parses the command line, runs one subcommand, and turns failures into one line."""
+
+import os
+import sys
+from typing import Sequence
+
+from .. import __version__
+from . import codes, coding, link, rx
+from .options import INTERRUPTED, Parser
+
+BAD_INPUT = 2
+BROKEN_PIPE = 141
+
+
+def _parser() -> Parser:
+    parser = Parser(prog="codelink", description="Channel codes and radio links.",
+                    epilog="'codelink COMMAND --help' gives the options and examples.")
+    parser.add_argument("--version", action="version", version=f"codelink {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for module in (link, rx, coding, codes):
+        module.add_commands(commands)
+    return parser
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return "out of memory" if isinstance(error, MemoryError) else str(error)
+
+
+def _abandon_output() -> None:
+    """Python would try again at exit to write what is buffered, and report that too."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    try:
+        status: int = options.run(options)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        _abandon_output()
+        return BROKEN_PIPE
+    except (ValueError, OSError, MemoryError) as error:
+        _abandon_output()
+        print(f"codelink {options.command}: {_describe(error)}", file=sys.stderr)
+        return BAD_INPUT

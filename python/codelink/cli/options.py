@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Option types, and the options that several subcommands spell alike."""
+
+import argparse
+import math
+import re
+from typing import Any, Callable
+
+INTERRUPTED = 130
+
+_PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False,
+                         **settings)
+        # So that -120k, -1e-3 and -0.6,2.2 are values and not options.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf)")
+
+
+def number(text: str) -> float:
+    """Takes 250000, 2.5e5, 250k and 250kHz."""
+    parts = re.fullmatch(r"\s*(.*?)\s*([kKMG]?)(?:Hz|Bd|dB)?\s*", text.replace("\u2212", "-"))
+    try:
+        value = float(parts[1]) * _PREFIXES[parts[2]] if parts else math.nan
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 4, 2.5e5 or 250k")
+    return value
+
+
+def positive(text: str) -> float:
+    if number(text) <= 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not above zero")
+    return number(text)
+
+
+def whole(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        value = int(text) if text.isdecimal() else number(text)
+        if not math.isclose(value, round(value), rel_tol=1e-15) or not least <= value <= most:
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not a whole number from {least} to {most}")
+        return round(value)
+    return parse
+
+
+def add_command(commands: Any, name: str, summary: str, examples: str,
+                run: Callable[[argparse.Namespace], int]) -> Parser:
+    parser: Parser = commands.add_parser(name, help=summary, description=summary,
+                                         epilog="examples:\n" + examples)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_code(parser: Parser, default: str | None) -> None:
+    parser.add_argument("--code", default=default, required=default is None, metavar="NAME",
+                        help="as listed by 'codelink codes'"
+                             + (" (default: %(default)s)" if default else ""))
+    parser.add_argument("--differential", action="store_true",
+                        help="differential coding around a streaming code")
+
+
+def add_modulation(parser: Parser, default: str) -> None:
+    parser.add_argument("--modulation", default=default, type=str.lower, choices=("bpsk", "qpsk"),
+                        help="(default: %(default)s)")
+
+
+def add_rolloff(parser: Parser) -> None:
+    parser.add_argument("--rolloff", type=number, default=0.35,
+                        help="of the root-raised-cosine pulse (default: %(default)s)")

@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Error rates over time."""
+
+import math
+from collections import deque
+
+import pyqtgraph
+from PyQt5 import QtWidgets
+
+HISTORY_SECONDS = 30.0
+AVERAGING_SECONDS = 2.0
+
+
+class RecentRate:
+    """The error rate of the last seconds, from counts that grow until they are reset."""
+
+    def __init__(self) -> None:
+        self._counts: deque[tuple[float, int, int]] = deque()
+        self.errors = 0
+        self.bits = 0
+
+    def add(self, time: float, errors: int, bits: int) -> None:
+        if self._counts and (errors < self._counts[-1][1] or bits < self._counts[-1][2]):
+            self._counts.clear()
+        self._counts.append((time, errors, bits))
+        while self._counts[0][0] < time - AVERAGING_SECONDS:
+            self._counts.popleft()
+        self.errors = errors - self._counts[0][1]
+        self.bits = bits - self._counts[0][2]
+
+    @property
+    def rate(self) -> float:
+        return self.errors / self.bits if self.bits else math.nan
+
+
+class BerPlot:
+    """Draws the rates before and after decoding. A spell without errors shows as its bound."""
+
+    def __init__(self) -> None:
+        plot = pyqtgraph.PlotWidget(background="w")
+        self.widget: QtWidgets.QWidget = plot
+        plot.setMouseEnabled(False, False)
+        plot.setMenuEnabled(False)
+        plot.hideButtons()
+        plot.showGrid(True, True, 0.15)
+        plot.setRange(xRange=(-HISTORY_SECONDS, 0), yRange=(-7, 0), padding=0.02)
+        plot.setLabel("bottom", "Seconds before now")
+        plot.setLabel("left", f"BER over {AVERAGING_SECONDS:g} s")
+        for side in ("left", "bottom"):
+            plot.getAxis(side).setTextPen("k")
+        plot.getAxis("left").setTicks([[(-n, f"1e-{n}" if n else "1") for n in range(8)]])
+        plot.addLegend(offset=(10, -5), labelTextColor="k", brush=(255, 255, 255, 220), colCount=3)
+        self._curves = [
+            plot.plot(name="Before decoding", pen=pyqtgraph.mkPen("#d55e00", width=2)),
+            plot.plot(name="After decoding", pen=pyqtgraph.mkPen("#0072b2", width=2)),
+            plot.plot(name="No errors: 95% bound", pen=None, symbol="t", symbolSize=6,
+                      symbolPen=None, symbolBrush="#0072b2"),
+        ]
+        self._points: deque[tuple[float, list[float]]] = deque()
+
+    def add(self, time: float, before: RecentRate, after: RecentRate) -> None:
+        bound = 3 / after.bits if after.bits and not after.errors else math.nan
+        self._points.append((time, [math.log10(rate) if rate > 0 else math.nan
+                                    for rate in (before.rate, after.rate, bound)]))
+        while self._points[0][0] < time - HISTORY_SECONDS:
+            self._points.popleft()
+        ages = [then - time for then, _ in self._points]
+        for index, curve in enumerate(self._curves):
+            values = [rates[index] for _, rates in self._points]
+            if all(map(math.isnan, values)):
+                curve.clear()
+            else:
+                curve.setData(ages, values, connect="finite")

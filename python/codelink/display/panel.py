@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The live display of a link, as a block."""
+
+import time
+from typing import Any
+
+import pmt
+from gnuradio import gr, qtgui
+from gnuradio.fft import window
+from PyQt5 import QtCore, QtWidgets, sip
+
+from .. import report
+from .ber_plot import BerPlot, RecentRate
+
+REFRESH_MILLISECONDS = 200
+
+
+class _StatusCollector(gr.basic_block):
+    """Merges status messages. The display reads `status` from its own thread."""
+
+    def __init__(self) -> None:
+        gr.basic_block.__init__(self, name="status_collector", in_sig=None, out_sig=None)
+        self.status: dict[str, Any] = {}
+        self.message_port_register_in(pmt.intern("status"))
+        self.set_msg_handler(pmt.intern("status"), self.collect)
+
+    def collect(self, message: Any) -> None:
+        update = pmt.to_python(message)
+        if isinstance(update, dict):
+            self.status = {**self.status, **update}
+
+
+def _constellation_sink() -> Any:
+    sink = qtgui.const_sink_c(2048, "Constellation", 1, None)
+    sink.set_x_axis(-2.5, 2.5)
+    sink.set_y_axis(-2.5, 2.5)
+    sink.set_line_alpha(0, 0.25)
+    return sink
+
+
+def _spectrum_sink(sample_rate: float) -> Any:
+    sink = qtgui.freq_sink_c(1024, window.WIN_HANN, 0, sample_rate, "Spectrum", 1, None)
+    sink.set_fft_average(0.1)
+    sink.set_y_axis(-70, -10)
+    return sink
+
+
+class link_panel(gr.hier_block2):
+    """Constellation, spectrum, error rates over time, counts and lock.
+
+    Input 0 takes the received samples and input 1 the Receiver's symbols. The `status` port takes
+    the messages of a Receiver, a Stream Decoder and a BER Counter, or of any of them. A
+    QApplication must exist; put `widget` in a window.
+    """
+
+    def __init__(self, sample_rate: float) -> None:
+        if not sample_rate > 0:
+            raise ValueError(f"the sample rate must be positive, not {sample_rate}")
+        if QtWidgets.QApplication.instance() is None:
+            raise RuntimeError("the link panel needs a QApplication")
+        super().__init__("link_panel", gr.io_signature(2, 2, gr.sizeof_gr_complex),
+                         gr.io_signature(0, 0, 0))
+        self.message_port_register_hier_in("status")
+        self._collector = _StatusCollector()
+        self.msg_connect(self, "status", self._collector, "status")
+        self._sinks = [_spectrum_sink(sample_rate), _constellation_sink()]
+        for port, sink in enumerate(self._sinks):
+            sink.disable_legend()
+            sink.enable_grid(True)
+            self.connect((self, port), sink)
+
+        self._before = RecentRate()
+        self._after = RecentRate()
+        self._plot = BerPlot()
+        self._values: dict[str, QtWidgets.QLabel] = {}
+        self.widget = self._lay_out()
+        self._timer = QtCore.QTimer(self.widget)
+        self._timer.timeout.connect(self._refresh)
+        self._timer.start(REFRESH_MILLISECONDS)
+
+    def _lay_out(self) -> QtWidgets.QWidget:
+        figures = QtWidgets.QFormLayout()
+        for label, text in report.rows({}):
+            value = self._values[label] = QtWidgets.QLabel(text)
+            value.setMinimumWidth(value.fontMetrics().horizontalAdvance("0" * 36))
+            figures.addRow(label, value)
+        spectrum, constellation = (sip.wrapinstance(sink.qwidget(), QtWidgets.QWidget)
+                                   for sink in self._sinks)
+        widget = QtWidgets.QWidget()
+        widget.setMinimumSize(1000, 620)
+        grid = QtWidgets.QGridLayout(widget)
+        grid.addWidget(spectrum, 0, 0)
+        grid.addWidget(constellation, 0, 1)
+        grid.addWidget(self._plot.widget, 1, 0)
+        grid.addLayout(figures, 1, 1)
+        grid.setColumnStretch(0, 3)
+        grid.setColumnStretch(1, 2)
+        grid.setRowStretch(0, 4)
+        grid.setRowStretch(1, 3)
+        return widget
+
+    def _refresh(self) -> None:
+        now = time.monotonic()
+        status = self._collector.status
+        self._before.add(now, status.get("channel_errors", 0), status.get("channel_bits", 0))
+        self._after.add(now, status.get("bit_errors", 0), status.get("bits", 0))
+        self._plot.add(now, self._before, self._after)
+        for label, text in report.rows({**status, "channel_ber": self._before.rate}):
+            self._values[label].setText(text)
+        lock = self._values["Lock"]
+        colour = "#007a3d" if lock.text() == "locked" else "#c00000"
+        lock.setStyleSheet(f"font-weight: bold; color: {colour}")

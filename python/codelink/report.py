@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Words for a link's status, shared by the window and the terminal."""
+
+import math
+from typing import Any, Mapping
+
+Status = Mapping[str, Any]
+"""The merged status dictionaries of a receiver, a stream decoder and a BER counter."""
+
+
+def _lock(status: Status) -> str:
+    stages = {"receiver_locked": "receiver", "decoder_locked": "decoder", "aligned": "pattern"}
+    known = [key for key in stages if key in status]
+    missing = [stages[key] for key in known if not status[key]]
+    if not known:
+        return "waiting"
+    return "NO LOCK: " + ", ".join(missing) if missing else "locked"
+
+
+def _measured(status: Status, key: str, form: str) -> str:
+    value = status.get(key, math.nan)
+    return "-" if math.isnan(value) else form.format(value)
+
+
+def _after_decoding(status: Status) -> list[tuple[str, str]]:
+    if not status.get("bits"):
+        return [("Bit errors", "no bits yet"), ("BER", "-"), ("95% interval", "-")]
+    counted = ("Bit errors", f"{status['bit_errors']:,} errors in {status['bits']:,} bits")
+    if not status["bit_errors"]:
+        return [counted, ("BER", f"below {status['ber_high']:.1e}"),
+                ("95% interval", f"0 to {status['ber_high']:.1e}")]
+    return [counted, ("BER", f"{status['ber']:.2e}"),
+            ("95% interval", f"{status['ber_low']:.2e} to {status['ber_high']:.2e}")]
+
+
+def _counts(status: Status) -> list[tuple[str, str]]:
+    def count(key: str) -> str:
+        return f"{status.get(key, 0):,}"
+
+    return [
+        ("Frames", f"{count('frames')}: {count('frame_errors')} wrong, "
+                   f"{count('frames_lost')} lost"),
+        ("Slips", f"{count('slips')}: {count('bits_lost')} bits lost, "
+                  f"{count('bits_inserted')} inserted"),
+        ("Polarity", "inverted, and corrected by the counter" if status.get("inverted")
+         else "upright"),
+    ]
+
+
+def rows(status: Status) -> list[tuple[str, str]]:
+    """Labels and values; the same labels whatever the status."""
+    return [
+        ("Lock", _lock(status)),
+        ("SNR (Es/N0)", _measured(status, "snr_db", "{:.1f} dB")),
+        ("Offset found", _measured(status, "offset_hz", "{:z,.0f} Hz")),
+        ("Clock error", _measured(status, "clock_ppm", "{:z,.0f} ppm")),
+        ("BER before decoding", _measured(status, "channel_ber", "{:.2e}")),
+        *_after_decoding(status),
+        *_counts(status),
+    ]
+
+
+def as_text(status: Status) -> str:
+    return "\n".join(f"{label:<21}{value}" for label, value in rows(status))

@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Checks arrays of bits and soft values, and gives them the types that the core takes."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import codelink_python as core
+
+Bits = NDArray[np.uint8]
+Soft = NDArray[np.float32]
+
+ERASED = 2
+"""Stands for an erasure among hard decisions."""
+
+
+def _small_numbers(values: ArrayLike, largest: int, complaint: str) -> Bits:
+    array = np.asarray(values)
+    if array.dtype.kind not in "buif":
+        raise ValueError(f"{complaint}, not values of type {array.dtype}")
+    if array.dtype.kind == "f":
+        wrong = ~np.isin(array, range(largest + 1))
+    else:
+        wrong = (array < 0) | (array > largest)
+    if wrong.any():
+        raise ValueError(f"{complaint}, not {array[wrong][0]}")
+    return np.asarray(array, np.uint8, order="C")
+
+
+def as_bits(values: ArrayLike) -> Bits:
+    return _small_numbers(values, 1, "bits must be 0 or 1")
+
+
+def as_hard(values: ArrayLike) -> Bits:
+    return _small_numbers(values, ERASED, "hard decisions must be 0, 1 or 2 (erased)")
+
+
+def as_received(values: ArrayLike) -> NDArray[Any]:
+    """Returns float32 or int8 for soft values, and uint8 for hard decisions."""
+    array = np.asarray(values)
+    if array.dtype.kind in "bu":
+        return as_hard(array)
+    if array.dtype == np.int8:
+        return np.asarray(array, order="C")
+    if array.dtype.kind not in "if":
+        raise ValueError(f"soft values must be real numbers, not of type {array.dtype}")
+    if array.dtype.kind == "i" and array.size and 0 <= array.min() and array.max() <= ERASED:
+        raise ValueError("these integers look like hard decisions: pass those as uint8, and soft "
+                         "values as float32 or int8")
+    with np.errstate(over="ignore"):  # beyond float32 is as good as certain
+        return np.asarray(array, np.float32, order="C")
+
+
+def as_soft(values: ArrayLike) -> Soft:
+    array = as_received(values)
+    if array.dtype == np.uint8:
+        return np.reshape(core.soft_from_hard(array), array.shape)
+    return np.asarray(array, np.float32)
