@@ -47,7 +47,7 @@ typedef struct {
     bool polarity_ambiguous;
     unsigned rotation_degrees;
     uint64_t realignments; // changes of alignment or rotation since the first lock
-    // While locked, one block in four is encoded again and compared with the signs received.
+    // While locked, one block in eight is encoded again and compared with the signs received.
     uint64_t channel_bits;
     uint64_t channel_errors;
 } codelink_stream_decoder_status;

@@ -20,6 +20,7 @@ typedef uint16_t cl_mask;
 
 typedef uint8_t cl_bytes __attribute__((vector_size(CL_VECTOR_BYTES), may_alias));
 typedef int8_t cl_signed_bytes __attribute__((vector_size(CL_VECTOR_BYTES)));
+typedef int32_t cl_ints __attribute__((vector_size(CL_VECTOR_BYTES)));
 typedef float cl_floats __attribute__((vector_size(CL_VECTOR_BYTES)));
 
 // A "quad" is a 16-byte part of a vector. Each level defines:
@@ -27,6 +28,8 @@ typedef float cl_floats __attribute__((vector_size(CL_VECTOR_BYTES)));
 //   cl_equal                     the mask of equal bytes
 //   cl_spread                    0xff in the bytes that a mask names
 //   cl_zip_low, cl_zip_high      interleave half the bytes of two vectors, quad by quad
+//   cl_narrow                    four vectors of integers as one of bytes, saturating
+//   cl_least_floats              the second where the first is NaN
 //   cl_load_quads                quad q from sources[16 * q] + offset
 enum { CL_QUADS = CL_VECTOR_BYTES / 16 };
 
@@ -59,6 +62,19 @@ static inline cl_bytes cl_zip_high(cl_bytes a, cl_bytes b)
     return CL_INTRINSIC(unpackhi_epi8, a, b);
 }
 
+// Left alone, GCC loads a value again for each use, and loads are the scarcer resource.
+static inline cl_bytes cl_in_register(cl_bytes value)
+{
+    __asm__("" : "+v"(value));
+    return value;
+}
+
+static inline cl_bytes cl_narrow_quads(const cl_ints wide[4])
+{
+    return CL_INTRINSIC(packs_epi16, CL_INTRINSIC(packs_epi32, wide[0], wide[1]),
+                        CL_INTRINSIC(packs_epi32, wide[2], wide[3]));
+}
+
 static inline __m256i cl_load_two_quads(const int8_t *const *sources, size_t offset)
 {
     return _mm256_loadu2_m128i((const __m128i *)(sources[16] + offset),
@@ -76,6 +92,17 @@ static inline cl_mask cl_equal(cl_bytes a, cl_bytes b)
 static inline cl_bytes cl_spread(cl_mask mask)
 {
     return (cl_bytes)_mm512_movm_epi8(mask);
+}
+
+static inline cl_bytes cl_narrow(const cl_ints wide[4])
+{
+    const __m512i order = _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
+    return CL_INTRINSIC(permutexvar_epi32, order, cl_narrow_quads(wide));
+}
+
+static inline cl_floats cl_least_floats(cl_floats a, cl_floats b)
+{
+    return _mm512_min_ps(a, b);
 }
 
 static inline cl_bytes cl_load_quads(const int8_t *const *sources, size_t offset)
@@ -105,6 +132,17 @@ static inline cl_bytes cl_load_quads(const int8_t *const *sources, size_t offset
     return (cl_bytes)cl_load_two_quads(sources, offset);
 }
 
+static inline cl_bytes cl_narrow(const cl_ints wide[4])
+{
+    return CL_INTRINSIC(permutevar8x32_epi32, cl_narrow_quads(wide),
+                        _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+}
+
+static inline cl_floats cl_least_floats(cl_floats a, cl_floats b)
+{
+    return _mm256_min_ps(a, b);
+}
+
 #else
 
 typedef uint64_t cl_words __attribute__((vector_size(CL_VECTOR_BYTES)));
@@ -117,6 +155,11 @@ static inline cl_bytes cl_least(cl_bytes a, cl_bytes b)
     for (int i = 0; i < 16; i++)
         least[i] = a[i] < b[i] ? a[i] : b[i];
     return least;
+}
+
+static inline cl_bytes cl_in_register(cl_bytes value)
+{
+    return value;
 }
 
 static inline cl_bytes cl_add_saturated(cl_bytes a, cl_bytes b)
@@ -156,7 +199,35 @@ static inline cl_bytes cl_load_quads(const int8_t *const *sources, size_t offset
     return quad;
 }
 
+static inline cl_bytes cl_narrow(const cl_ints wide[4])
+{
+    int32_t values[16];
+    memcpy(values, wide, sizeof values);
+    uint8_t bytes[16];
+#pragma GCC unroll 1
+    for (int i = 0; i < 16; i++) {
+        const int32_t raised = values[i] < INT8_MIN ? INT8_MIN : values[i];
+        bytes[i] = (uint8_t)(raised > INT8_MAX ? INT8_MAX : raised);
+    }
+    cl_bytes narrow;
+    memcpy(&narrow, bytes, sizeof narrow);
+    return narrow;
+}
+
+static inline cl_floats cl_least_floats(cl_floats a, cl_floats b)
+{
+    const cl_ints first = a < b;
+    return (cl_floats)(((cl_ints)a & first) | ((cl_ints)b & ~first));
+}
+
 #endif
+
+enum { CL_FLOAT_LANES = CL_VECTOR_BYTES / sizeof(float) };
+
+static inline cl_floats cl_magnitudes(cl_floats values)
+{
+    return (cl_floats)((cl_ints)values & INT32_MAX);
+}
 
 static inline cl_floats cl_load_floats(const float *source)
 {

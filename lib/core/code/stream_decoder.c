@@ -8,7 +8,7 @@
 #include "trellis/alignment.h"
 #include "trellis/puncturing.h"
 
-enum { BLOCKS_PER_CHANNEL_CHECK = 4 };
+enum { BLOCKS_PER_CHANNEL_CHECK = 8 };
 // The gain is kept until it is off by this factor, so that neighbouring blocks weigh the same.
 #define GAIN_TOLERANCE 1.4F
 
@@ -156,7 +156,7 @@ static void check_channel(codelink_stream_decoder *decoder, size_t lane, size_t 
         const uint32_t one = soft[i] > 0;
         const uint32_t zero = soft[i] < 0;
         compared += one | zero;
-        errors += decoder->recoded[i] ? zero : one;
+        errors += (decoder->recoded[i] & zero) | (~decoder->recoded[i] & one);
     }
     decoder->status.channel_bits += compared;
     decoder->status.channel_errors += errors;

@@ -10,8 +10,7 @@
 
 enum {
     GROUP_FLOATS = 2 * CL_TAP_GROUP,
-    FLOAT_LANES = CL_VECTOR_BYTES / sizeof(float),
-    GROUP_VECTORS = GROUP_FLOATS / FLOAT_LANES,
+    GROUP_VECTORS = GROUP_FLOATS / CL_FLOAT_LANES,
     BLOCK = 256, // samples of scratch on the stack
 };
 
@@ -27,8 +26,8 @@ INLINE codelink_complex dot(const float *samples, const float *taps, size_t floa
     for (size_t first = 0; first < floats; first += GROUP_FLOATS) {
 #pragma GCC unroll 4
         for (size_t i = 0; i < GROUP_VECTORS; i++)
-            sums.vectors[i] += cl_load_floats(samples + first + i * FLOAT_LANES) *
-                               cl_load_floats(taps + first + i * FLOAT_LANES);
+            sums.vectors[i] += cl_load_floats(samples + first + i * CL_FLOAT_LANES) *
+                               cl_load_floats(taps + first + i * CL_FLOAT_LANES);
     }
     const four_floats sum = (sums.quads[0] + sums.quads[2]) + (sums.quads[1] + sums.quads[3]);
     const four_floats pair = sum + (four_floats){sum[2], sum[3], sum[2], sum[3]};

@@ -10,10 +10,14 @@
 // In nats. A search over L frequencies is also charged ln L.
 #define SEARCH_PRICE 11.0
 #define TRACKING_PRICE 6.0
+// A peak must stand above its neighbourhood by this share of the price.
+#define LEAST_PROMINENCE 0.6
 #define CLIP_OVER_MEDIAN 6.0F
 enum {
     TRACKING_BINS = 6,   // either way, in the padded transform
     TRACKING_LEVELS = 2, // shorter pieces would see a line in every patch of noise
+    PEAK_BINS = 4,
+    NEIGHBOURHOOD_BINS = 32,
     MEDIAN_SAMPLES = 64,
 };
 
@@ -88,10 +92,21 @@ static void tame(codelink_complex *line, size_t length)
     }
 }
 
-static double magnitude_at(const cl_tone_finder *finder, size_t bins, size_t bin)
+static double power_at(const cl_tone_finder *finder, size_t bins, size_t bin)
 {
-    const codelink_complex value = finder->spectrum[bin % bins];
-    return sqrt((double)value.re * value.re + (double)value.im * value.im);
+    const codelink_complex value = finder->spectrum[bin & (bins - 1)];
+    return value.re * value.re + value.im * value.im;
+}
+
+// Noise that is not white, as at the edge of a receiver's passband, has high peaks but no line.
+static bool is_prominent(const cl_tone_finder *finder, size_t bins, size_t bin, double price)
+{
+    const size_t reach = cl_min(NEIGHBOURHOOD_BINS, bins / 2 - 1);
+    double around = 0;
+    for (size_t away = PEAK_BINS + 1; away <= reach; away++)
+        around += power_at(finder, bins, bin + away) + power_at(finder, bins, bin - away);
+    return power_at(finder, bins, bin) * 2 * (double)(reach - PEAK_BINS) >
+           LEAST_PROMINENCE * price * around;
 }
 
 // The tone at the peak of a parabola through `bin` and its neighbours.
@@ -100,9 +115,11 @@ static fit fit_near(const search *task, const codelink_complex *piece, size_t le
 {
     cl_tone_finder *finder = task->finder;
     const size_t bins = 2 * length;
-    const double below = magnitude_at(finder, bins, bin + bins - 1);
-    const double above = magnitude_at(finder, bins, bin + 1);
-    const double curvature = 2 * magnitude_at(finder, bins, bin) - below - above;
+    if (!is_prominent(finder, bins, bin, price))
+        return (fit){0, 0};
+    const double below = sqrt(power_at(finder, bins, bin - 1));
+    const double above = sqrt(power_at(finder, bins, bin + 1));
+    const double curvature = 2 * sqrt(power_at(finder, bins, bin)) - below - above;
     const double shift = curvature > 0 ? fmin(fmax((above - below) / curvature / 2, -1), 1) : 0;
     const double frequency = remainder(((double)bin + shift) / (double)bins, 1);
 
@@ -206,6 +223,10 @@ cl_tone cl_tone_find(cl_tone_finder *finder, codelink_complex *line, double expe
     fill_gaps(finder->frequencies, cells, expected);
     for (size_t cell = cells / 4; cell < cells * 3 / 4; cell++)
         tone.central_evidence += finder->evidences[cell];
+    size_t surest = cells / 2;
+    for (size_t cell = 0; cell < cells; cell++)
+        surest = finder->evidences[cell] > finder->evidences[surest] ? cell : surest;
+    tone.surest_frequency = finder->frequencies[surest];
     tone.frequency = finder->frequencies[cells * 3 / 4 - 1];
     return tone;
 }

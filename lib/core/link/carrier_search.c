@@ -29,9 +29,8 @@ void cl_carrier_search_destroy(cl_carrier_search *search)
 
 void cl_carrier_search_restart(cl_carrier_search *search)
 {
-    search->frequency = search->range.hint;
-    search->clock_rate = search->last_evidence = 0;
-    search->locked = false;
+    search->expected = (cl_expectation){.frequency = search->range.hint};
+    search->drifts[0] = search->drifts[1] = search->drifts[2] = search->last_evidence = 0;
     search->windows = search->sweeps = 0;
 }
 
@@ -67,10 +66,12 @@ static void keep_trial(cl_carrier_search *search)
 
 static void try_frequency(cl_carrier_search *search, const cl_window *window, double frequency)
 {
-    if (distance(frequency, search->frequency) < pull_in(search) / 2 ||
+    if (distance(frequency, search->expected.frequency) < pull_in(search) / 2 ||
         distance(frequency, search->best.frequency) < pull_in(search) / 2)
         return;
-    cl_synchronise(&search->sync, window, frequency, search->clock_rate, false, &search->trial);
+    cl_synchronise(&search->sync, window,
+                   (cl_expectation){.frequency = frequency, .clock_rate = search->expected.clock_rate},
+                   &search->trial);
     const bool trial_is_signal = is_signal(&search->trial);
     if (trial_is_signal != is_signal(&search->best) ? trial_is_signal
                                                     : merit(&search->trial) > merit(&search->best))
@@ -85,35 +86,64 @@ static double next_sweep_point(cl_carrier_search *search)
     return search->range.lowest + width * fmod(golden * (double)++search->sweeps, 1);
 }
 
+// The median of three, so that a step in frequency is not taken for drift.
+static double update_drift(cl_carrier_search *search, double measured)
+{
+    double *drifts = search->drifts;
+    drifts[2] = drifts[1];
+    drifts[1] = drifts[0];
+    drifts[0] = measured;
+    return fmax(fmin(drifts[0], drifts[1]), fmin(fmax(drifts[0], drifts[1]), drifts[2]));
+}
+
+static void expect_next(cl_carrier_search *search)
+{
+    const cl_synchroniser *sync = &search->sync;
+    const cl_synchronisation *best = &search->best;
+    cl_expectation *expected = &search->expected;
+    const bool locked = best->carrier.central_evidence > 0 && best->clock.central_evidence > 0;
+    const double hop = (double)sync->symbols / 2;
+    const double mean = cl_mean_carrier_frequency(sync, best);
+    const double moved = remainder(mean - search->frequency, 1) * sync->samples_per_symbol;
+    // Beyond the pull-in range it has jumped.
+    const bool followed = locked && expected->tracked && distance(mean, search->frequency) < pull_in(search);
+    expected->drift = update_drift(search, followed ? moved / hop : 0);
+    expected->tracked = locked;
+    if (is_signal(best)) {
+        expected->frequency = cl_carrier_frequency(sync, best);
+        expected->clock_rate = best->clock.surest_frequency;
+    }
+    expected->frequency += expected->drift * hop / sync->samples_per_symbol;
+    search->frequency = locked ? mean : search->frequency;
+    search->last_evidence = best->carrier.evidence;
+}
+
 void cl_carrier_search_run(cl_carrier_search *search, const cl_window *window)
 {
     cl_synchroniser *sync = &search->sync;
     cl_synchronisation *best = &search->best;
-    cl_synchronise(sync, window, search->frequency, search->clock_rate, search->locked, best);
+    cl_synchronise(sync, window, search->expected, best);
+    const bool was_locked = search->expected.tracked;
 
     // A jump by a multiple of twice the pull-in range leaves a weaker line in the same place.
     const bool weakened = best->carrier.evidence < search->last_evidence / 2;
-    if (!search->locked || !is_signal(best) || weakened ||
+    if (!was_locked || !is_signal(best) || weakened ||
         ++search->windows % WINDOWS_PER_CHECK == 0)
         try_frequency(search, window,
                       cl_band_find(&search->bands, window->samples, window->count,
                                    search->range.lowest, search->range.highest));
-    if (!search->locked || !is_signal(best)) {
+    if (!was_locked || !is_signal(best)) {
         try_frequency(search, window, search->range.hint);
         try_frequency(search, window, next_sweep_point(search));
     }
 
-    const double found = cl_carrier_frequency(sync, best);
-    if (distance(found, best->frequency) * sync->samples_per_symbol > MISTUNING) {
-        cl_synchronise(sync, window, found, search->clock_rate, search->locked, &search->trial);
+    cl_expectation retuned = search->expected;
+    retuned.frequency = cl_carrier_frequency(sync, best);
+    if (distance(retuned.frequency, best->frequency) * sync->samples_per_symbol > MISTUNING) {
+        cl_synchronise(sync, window, retuned, &search->trial);
         if (is_signal(&search->trial) >= is_signal(best) && merit(&search->trial) > merit(best) / 2)
             keep_trial(search);
     }
 
-    search->locked = best->carrier.central_evidence > 0 && best->clock.central_evidence > 0;
-    search->last_evidence = best->carrier.evidence;
-    if (is_signal(best)) {
-        search->frequency = cl_carrier_frequency(sync, best);
-        search->clock_rate = best->clock.frequency;
-    }
+    expect_next(search);
 }

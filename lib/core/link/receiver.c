@@ -10,6 +10,7 @@
 #include "link/carrier_search.h"
 
 enum { MAX_WINDOW_SAMPLES = 1 << 26 };
+#define BURST_CONTRAST 4.0 // in signal power
 
 struct codelink_receiver {
     cl_pool pool;
@@ -159,13 +160,15 @@ static double continue_phase(codelink_receiver *receiver)
     return remainder(turns, 1);
 }
 
-// Scales and turns picked symbols into the outbox. Returns their summed levels.
+// Scales and turns picked symbols into the outbox. Returns their mean level, leaving out the
+// silence around a burst.
 static cl_level put_out(codelink_receiver *receiver, size_t first, size_t end, double turns)
 {
     const size_t reach = receiver->settings.window_symbols / 4 / CL_LEVEL_BLOCK;
     const codelink_complex undo = {(float)round(cos(CL_TWO_PI * turns)),
                                    (float)round(-sin(CL_TWO_PI * turns))};
     cl_level sum = {0, 0};
+    double summed = 0;
     for (size_t count = 0; first < end; first += count) {
         count = cl_min(end - first, CL_LEVEL_BLOCK - first % CL_LEVEL_BLOCK);
         const cl_level level = cl_level_at(&receiver->meter, first / CL_LEVEL_BLOCK, reach);
@@ -178,10 +181,17 @@ static cl_level put_out(codelink_receiver *receiver, size_t first, size_t end, d
         cl_demap(receiver->settings.modulation, gain > 0 ? (float)(level.noise / level.signal) : 1,
                  out, count, receiver->soft + receiver->outbox.count * receiver->bits_per_symbol);
         receiver->outbox.count += count;
-        sum.signal += level.signal * (double)count;
-        sum.noise += level.noise * (double)count;
+        if (level.signal * summed > BURST_CONTRAST * sum.signal) {
+            sum = (cl_level){0, 0};
+            summed = 0;
+        }
+        if (BURST_CONTRAST * level.signal * summed >= sum.signal && level.signal > 0) {
+            sum.signal += level.signal * (double)count;
+            sum.noise += level.noise * (double)count;
+            summed += (double)count;
+        }
     }
-    return sum;
+    return summed > 0 ? (cl_level){sum.signal / summed, sum.noise / summed} : sum;
 }
 
 // Averages over about eight windows, but follows a step at once.
@@ -190,19 +200,19 @@ static double steadied(double last, double now, double step)
     return fabs(now - last) < step ? last + (now - last) / 8 : now;
 }
 
-static void update_status(codelink_receiver *receiver, cl_level sum)
+static void update_status(codelink_receiver *receiver, cl_level level)
 {
     const cl_carrier_search *search = &receiver->search;
     const codelink_receiver_settings *settings = &receiver->settings;
     codelink_receiver_status *status = &receiver->status;
-    status->locked = search->locked;
-    if (!search->locked || sum.signal <= 0)
+    status->locked = search->expected.tracked;
+    if (!status->locked || level.signal <= 0)
         return;
     // Half of a real signal's power is in the image that the filter removed.
-    const double power = sum.signal / (double)receiver->outbox.count * (settings->real_input ? 2 : 1);
-    status->snr_db = steadied(status->snr_db, 10 * log10(sum.signal / sum.noise), 1);
+    const double power = level.signal * (settings->real_input ? 2 : 1);
+    status->snr_db = steadied(status->snr_db, 10 * log10(level.signal / level.noise), 1);
     status->level_db = steadied(status->level_db, 10 * log10(power), 1);
-    status->clock_ppm = steadied(status->clock_ppm, search->clock_rate / CL_CLOCK_GROUP * 1e6, 100);
+    status->clock_ppm = steadied(status->clock_ppm, search->expected.clock_rate / CL_CLOCK_GROUP * 1e6, 100);
     status->offset_hz = remainder(search->frequency - search->range.hint, 1) * settings->sample_rate;
 }
 
@@ -244,11 +254,11 @@ static void receive_window(codelink_receiver *receiver)
     const double first = round(cl_clock_reading(&search->best, receiver->next_time));
     const double last_reading = cl_clock_reading(&search->best, stop);
     const double end = fmax(ceil(last_reading), first);
-    const cl_level sum = put_out(receiver, (size_t)(first - origin), (size_t)(end - origin),
+    const cl_level level = put_out(receiver, (size_t)(first - origin), (size_t)(end - origin),
                                  receiver->correcting ? turns : 0);
     // A last window that is mostly padding says little.
     if (stop > length / 2 || !receiver->status.locked)
-        update_status(receiver, sum);
+        update_status(receiver, level);
     receiver->next_time = stop + (end - last_reading) - length / 2;
     slide_window(receiver);
 }

@@ -10,6 +10,7 @@ enum {
     CLOCK_CELL = 16, // groups
     INTERPOLATING_DELAYS = 256,
 };
+#define MAX_IMBALANCE 0.22 // symbol rates, from the carrier to the spectrum's centre of gravity
 #define CLOCK_GROUP_MIDDLE ((CL_CLOCK_GROUP - 1.0 / CL_GRID) / 2)
 
 size_t cl_window_samples(const cl_synchroniser *sync)
@@ -80,28 +81,63 @@ static void find_clock(cl_synchroniser *sync, double clock_rate, bool tracked,
     cl_phase_smooth(&sync->clock_smoother, &sync->clock_finder, line, result->clock_phases);
 }
 
-void cl_synchronise(cl_synchroniser *sync, const cl_window *window, double frequency,
-                    double clock_rate, bool tracked, cl_synchronisation *result)
+// Noise or a spur on one edge of the filter can mimic both lines, but is not centred as a signal is.
+static bool is_centred(const cl_synchroniser *sync, const codelink_complex *grid)
 {
-    result->frequency = frequency;
-    cl_filter_window(sync, window, frequency, result->grid);
+    enum { STRIDE = 2 * CL_GRID + 1 }; // visits every part of a symbol
+    double re = 0;
+    double im = 0;
+    for (size_t i = 0; i + 1 < CL_GRID * sync->symbols; i += STRIDE) {
+        re += grid[i + 1].re * grid[i].re + grid[i + 1].im * grid[i].im;
+        im += grid[i + 1].im * grid[i].re - grid[i + 1].re * grid[i].im;
+    }
+    return fabs(atan2(im, re)) / CL_TWO_PI * CL_GRID < MAX_IMBALANCE;
+}
 
+// Taking the expected drift out first lets one long, steady tone fit a signal under Doppler.
+static void find_carrier(cl_synchroniser *sync, cl_expectation expected, cl_synchronisation *result)
+{
+    const double middle = (double)sync->symbols / 2;
+    const double chirp = expected.drift * sync->order;
+    cl_oscillator undo = {cl_fraction(-chirp / 2 * middle * middle),
+                          cl_fraction(chirp * (middle - 0.5)), cl_fraction(-chirp)};
     sync->kernels->strip_modulation(result->grid, sync->symbols, sync->order, sync->line);
-    result->carrier = cl_tone_find(&sync->carrier_finder, sync->line, 0, tracked);
-    cl_phase_smooth(&sync->carrier_smoother, &sync->carrier_finder, sync->line,
-                    result->carrier_phases);
-    const float share = 1 / (float)sync->order;
-    for (size_t i = 0; i <= sync->symbols; i++)
-        result->carrier_phases[i] *= share;
-    sync->kernels->derotate(result->grid, sync->symbols, result->carrier_phases);
+    sync->kernels->rotate(&undo, sync->line, sync->symbols, sync->line);
+    result->carrier = cl_tone_find(&sync->carrier_finder, sync->line, 0, expected.tracked);
 
-    find_clock(sync, clock_rate, tracked, result);
+    float *phases = result->carrier_phases;
+    cl_phase_smooth(&sync->carrier_smoother, &sync->carrier_finder, sync->line, phases);
+    const float share = 1 / (float)sync->order;
+    const float curve = (float)expected.drift / 2;
+    for (int i = 0; i <= (int)sync->symbols; i++) {
+        const float time = (float)i - (float)middle;
+        phases[i] = phases[i] * share + curve * time * time;
+    }
+}
+
+void cl_synchronise(cl_synchroniser *sync, const cl_window *window, cl_expectation expected,
+                    cl_synchronisation *result)
+{
+    result->frequency = expected.frequency;
+    cl_filter_window(sync, window, expected.frequency, result->grid);
+    find_carrier(sync, expected, result);
+    sync->kernels->derotate(result->grid, sync->symbols, result->carrier_phases);
+    find_clock(sync, expected.clock_rate, expected.tracked, result);
+    if (!is_centred(sync, result->grid))
+        result->carrier.evidence = result->carrier.central_evidence = 0;
 }
 
 double cl_carrier_frequency(const cl_synchroniser *sync, const cl_synchronisation *result)
 {
     return remainder(
         result->frequency + result->carrier.frequency / (sync->order * sync->samples_per_symbol), 1);
+}
+
+double cl_mean_carrier_frequency(const cl_synchroniser *sync, const cl_synchronisation *result)
+{
+    const size_t quarter = sync->symbols / 4;
+    const double turns = result->carrier_phases[3 * quarter] - result->carrier_phases[quarter];
+    return result->frequency + turns / (2 * (double)quarter * sync->samples_per_symbol);
 }
 
 double cl_carrier_phase(const cl_synchroniser *sync, const cl_window *window,

@@ -20,6 +20,14 @@ typedef struct {
     cl_place start;       // the filter's place for time 0; times are in nominal symbols
 } cl_window;
 
+// What earlier windows lead one to expect.
+typedef struct {
+    double frequency;  // in the middle of the window, in cycles a sample
+    double drift;      // of the carrier, in cycles a symbol squared
+    double clock_rate; // the frequency of the clock's line
+    bool tracked;      // these come from a lock in the window just before
+} cl_expectation;
+
 typedef struct {
     double frequency; // of the mixer, in cycles a sample
     cl_tone carrier, clock;
@@ -53,13 +61,13 @@ void cl_synchronisation_create(cl_synchronisation *result, const cl_synchroniser
 void cl_filter_window(cl_synchroniser *sync, const cl_window *window, double frequency,
                       codelink_complex *grid);
 
-// `clock_rate` is the clock line's expected frequency. `tracked` says that both it and
-// `frequency` come from a lock in the window before.
-void cl_synchronise(cl_synchroniser *sync, const cl_window *window, double frequency,
-                    double clock_rate, bool tracked, cl_synchronisation *result);
+void cl_synchronise(cl_synchroniser *sync, const cl_window *window, cl_expectation expected,
+                    cl_synchronisation *result);
 
-// The carrier found, in cycles a sample.
+// The carrier in cycles a sample: as last seen in the middle half, less the expected drift since
+// the middle; and its mean over that half.
 double cl_carrier_frequency(const cl_synchroniser *sync, const cl_synchronisation *result);
+double cl_mean_carrier_frequency(const cl_synchroniser *sync, const cl_synchronisation *result);
 
 // All that was removed at a time, the mixer included, in turns.
 double cl_carrier_phase(const cl_synchroniser *sync, const cl_window *window,

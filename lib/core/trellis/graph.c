@@ -9,6 +9,10 @@ enum { MAX_IN_DEGREE = 1 << 16 }; // the reference decoder keeps a decision in 1
 static void number_labels(cl_graph *graph, uint32_t *number_plus_one)
 {
     const cl_trellis *trellis = graph->trellis;
+    for (uint16_t symbol = 0; trellis->output_bits == 2 && symbol < 4; symbol++) {
+        graph->labels[symbol] = symbol;
+        number_plus_one[symbol] = ++graph->label_count;
+    }
     for (uint32_t branch = 0; branch < trellis->states << trellis->input_bits; branch++) {
         const uint16_t symbol = trellis->output[branch];
         if (!number_plus_one[symbol]) {
@@ -49,7 +53,7 @@ static bool sort_branches(cl_graph *graph, const bool *reachable, uint32_t *curs
 static void classify(cl_graph *graph)
 {
     const size_t states = graph->trellis->states;
-    if (graph->trellis->input_bits != 1 || states < 2 || cl_bit_count(states) != 1)
+    if (graph->trellis->input_bits != 1 || states < 4 || cl_bit_count(states) != 1)
         return;
     bool mirrored = true;
     bool feedforward = true;

@@ -15,12 +15,12 @@ typedef struct {
     const cl_trellis *trellis;
     cl_branch *branches;   // sorted by the state entered, then by the state left
     uint32_t *first;       // state s is entered by branches first[s] up to first[s + 1]
-    uint16_t *labels;      // the distinct output symbols
+    uint16_t *labels;      // the distinct output symbols; with two output bits, all four in order
     uint32_t label_count;
     uint16_t *label_of;    // by the trellis's own branch number
     uint32_t *first_plane; // state s needs decision bits first_plane[s] up to first_plane[s + 1]
     uint32_t planes;       // decision bits a step
-    bool butterflies;      // states 2j and 2j + 1 both lead to j and j + states / 2, only
+    bool butterflies;      // of 4 or more states, 2j and 2j + 1 lead to j and j + states / 2
     bool mirrored;         // and each butterfly has two labels, crossed
     bool feedforward;      // and the input is the top bit of the state entered
 } cl_graph;

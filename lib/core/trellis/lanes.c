@@ -50,7 +50,7 @@ bool cl_lanes_create(cl_lanes *lanes, const cl_graph *graph, size_t max_steps, s
         .graph = graph,
         .metrics = CL_TAKE(pool, cl_row, states),
         .spare = CL_TAKE(pool, cl_row, 2 * states),
-        .prices = CL_TAKE(pool, cl_row, graph->label_count),
+        .prices = CL_TAKE(pool, cl_row, (size_t)2 * graph->label_count),
         .spare_states = CL_TAKE(pool, uint64_t, states),
     };
     choose_ranges(lanes, trellis);

@@ -2,6 +2,7 @@
 #include "trellis/trellis.h"
 
 #include "base/error.h"
+#include "trellis/puncturing.h"
 
 #include <string.h>
 
@@ -67,7 +68,7 @@ static inline uint32_t branch_of(uint32_t state, const uint8_t *bits, unsigned i
 }
 
 static inline size_t encode_steps(const cl_trellis *trellis, unsigned input_bits,
-                                  unsigned output_bits, cl_trellis_position *position,
+                                  unsigned output_bits, bool punctured, cl_trellis_position *position,
                                   const uint8_t *bits, size_t steps, uint8_t *restrict coded)
 {
     const cl_puncturing *puncturing = &trellis->puncturing;
@@ -78,7 +79,7 @@ static inline size_t encode_steps(const cl_trellis *trellis, unsigned input_bits
         const uint32_t branch = branch_of(state, bits + step * input_bits, input_bits);
         state = trellis->next[branch];
         for (unsigned bit = output_bits; bit-- > 0;) {
-            if (puncturing->sent[phase] >> bit & 1)
+            if (!punctured || puncturing->sent[phase] >> bit & 1)
                 coded[count++] = trellis->output[branch] >> bit & 1;
         }
         phase = phase + 1 == puncturing->period ? 0 : phase + 1;
@@ -91,10 +92,11 @@ size_t cl_trellis_encode(const cl_trellis *trellis, cl_trellis_position *positio
                          const uint8_t *bits, size_t steps, uint8_t *coded)
 {
     // With constant widths the inner loops vanish.
-    if (trellis->input_bits == 1 && trellis->output_bits == 2)
-        return encode_steps(trellis, 1, 2, position, bits, steps, coded);
-    return encode_steps(trellis, trellis->input_bits, trellis->output_bits, position, bits, steps,
-                        coded);
+    if (trellis->input_bits != 1 || trellis->output_bits != 2)
+        return encode_steps(trellis, trellis->input_bits, trellis->output_bits, true, position, bits,
+                            steps, coded);
+    return cl_is_punctured(trellis) ? encode_steps(trellis, 1, 2, true, position, bits, steps, coded)
+                                    : encode_steps(trellis, 1, 2, false, position, bits, steps, coded);
 }
 
 uint32_t cl_trellis_walk(const cl_trellis *trellis, uint32_t state, const uint8_t *bits,

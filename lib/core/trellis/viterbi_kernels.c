@@ -5,7 +5,6 @@
 #include "base/vector.h"
 
 #include <float.h>
-#include <math.h>
 
 enum { PARTS = CL_LANES / CL_VECTOR_BYTES }; // vectors in a row
 
@@ -20,60 +19,93 @@ typedef cl_mask aliasing_mask __attribute__((may_alias));
 #define MASK_PART(word, part) (((aliasing_mask *)&(word))[PARTS - 1 - (part)])
 #endif
 
+enum { TAIL_STEPS_PER_NORMALISATION = 8 };
 enum { CHUNK = 64 }; // soft values; a fixed count keeps float sums the same at every level
 
-INLINE void measure_chunk(const float *restrict soft, size_t count, float *restrict sums,
-                          uint32_t *restrict counts)
+enum { CHUNK_VECTORS = CHUNK / CL_FLOAT_LANES };
+
+INLINE void measure_chunk(const float *soft, cl_floats *sums, cl_ints *count)
 {
-    for (size_t i = 0; i < count; i++) {
-        const float magnitude = fabsf(soft[i]) <= FLT_MAX ? fabsf(soft[i]) : 0;
-        sums[i] += magnitude;
-        counts[i] += magnitude > 0;
+#pragma GCC unroll 16
+    for (size_t i = 0; i < CHUNK_VECTORS; i++) {
+        const cl_floats magnitude = cl_magnitudes(cl_load_floats(soft + i * CL_FLOAT_LANES));
+        const cl_ints counted = (magnitude <= FLT_MAX) & (magnitude > 0);
+        sums[i] += (cl_floats)((cl_ints)magnitude & counted);
+        *count -= counted;
     }
 }
 
 static float measure(const float *soft, size_t count, size_t *nonzero)
 {
-    float sums[CHUNK] = {0};
-    uint32_t counts[CHUNK] = {0};
-    size_t done = 0;
-    for (; done + CHUNK <= count; done += CHUNK)
-        measure_chunk(soft + done, CHUNK, sums, counts);
-    measure_chunk(soft + done, count - done, sums, counts);
-    uint32_t total = 0;
-    for (size_t i = 0; i < CHUNK; i++)
+    cl_floats sums[CHUNK_VECTORS] = {0};
+    cl_ints counts = {0};
+    for (; count >= CHUNK; count -= CHUNK, soft += CHUNK)
+        measure_chunk(soft, sums, &counts);
+    if (count) {
+        float last[CHUNK] = {0};
+        memcpy(last, soft, count * sizeof *soft);
+        measure_chunk(last, sums, &counts);
+    }
+    int32_t total = 0;
+    for (size_t i = 0; i < CL_FLOAT_LANES; i++)
         total += counts[i];
-    *nonzero = total;
+    *nonzero = (size_t)total;
+
+    float folded[CHUNK];
+    memcpy(folded, sums, sizeof folded);
 #pragma GCC unroll 6
     for (size_t width = CHUNK / 2; width > 0; width /= 2) {
         for (size_t i = 0; i < width; i++)
-            sums[i] += sums[i + width];
+            folded[i] += folded[i + width];
     }
-    return sums[0];
+    return folded[0];
 }
 
-INLINE unsigned quantise_chunk(const float *restrict soft, size_t count, float gain,
-                               int8_t *restrict quantised)
+// Returns the number of faint values.
+INLINE unsigned quantise_chunk(const float *soft, float gain, int8_t *quantised)
 {
-    uint8_t faint = 0;
-    for (size_t i = 0; i < count; i++) {
-        const int8_t sign = (int8_t)((soft[i] > 0) - (soft[i] < 0));
-        const float scaled = fabsf(soft[i]) * gain + 0.5F;
-        const int8_t magnitude = (int8_t)(scaled < 127 ? scaled : 127);
-        const int8_t kept = (int8_t)(magnitude ? magnitude : 1);
-        faint = (uint8_t)(faint + (sign != 0 && magnitude == 0));
-        quantised[i] = (int8_t)(sign > 0 ? kept : sign < 0 ? -kept : 0);
+    uint64_t faint = 0;
+    EACH_PART(part)
+    {
+        cl_ints rounded[4];
+        cl_ints signs[4]; // a float's bits, as an integer, have its sign
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++) {
+            const cl_floats values = cl_load_floats(soft + (4 * part + i) * CL_FLOAT_LANES);
+            const cl_floats magnitude = cl_magnitudes(values);
+            rounded[i] = __builtin_convertvector(
+                cl_least_floats(magnitude * gain + 0.5F, (cl_floats){0} + INT8_MAX), cl_ints);
+            signs[i] = (cl_ints)values & (magnitude > 0);
+        }
+        const cl_signed_bytes sign = (cl_signed_bytes)cl_narrow(signs);
+        const cl_bytes magnitude = cl_narrow(rounded);
+        const cl_bytes vanished = (cl_bytes)((magnitude == 0) & (sign != 0));
+        const cl_bytes kept = magnitude - vanished;
+        const cl_bytes result = (kept & (cl_bytes)(sign > 0)) - (kept & (cl_bytes)(sign < 0));
+        memcpy(quantised + part * CL_VECTOR_BYTES, &result, sizeof result);
+        faint |= (uint64_t)cl_equal(vanished, ~(cl_bytes){0}) << part * CL_VECTOR_BYTES;
     }
-    return faint;
+    return cl_bit_count(faint);
 }
 
 static unsigned quantise(const float *soft, size_t count, float gain, int8_t *quantised)
 {
     size_t faint = 0;
-    size_t done = 0;
-    for (; done + CHUNK <= count; done += CHUNK)
-        faint = cl_max(faint, quantise_chunk(soft + done, CHUNK, gain, quantised + done));
-    return (unsigned)cl_max(faint, quantise_chunk(soft + done, count - done, gain, quantised + done));
+    // These values are in cache by now, and those that follow are most likely measured next.
+    uintptr_t following = (uintptr_t)(soft + count);
+    for (; count >= CHUNK; count -= CHUNK, soft += CHUNK, quantised += CHUNK) {
+        for (size_t line = 0; line < CHUNK * sizeof *soft / 64; line++, following += 64)
+            __builtin_prefetch((const void *)following);
+        faint = cl_max(faint, quantise_chunk(soft, gain, quantised));
+    }
+    if (count) {
+        float last[CHUNK] = {0};
+        int8_t result[CHUNK];
+        memcpy(last, soft, count * sizeof *soft);
+        faint = cl_max(faint, quantise_chunk(last, gain, result));
+        memcpy(quantised, result, count);
+    }
+    return (unsigned)faint;
 }
 
 static void gather(const int8_t *const *sources, size_t count, cl_row *rows)
@@ -124,7 +156,7 @@ static void blend(cl_row *rows, const uint8_t *source, size_t count, uint64_t la
 }
 
 // A label costs the magnitudes of the soft values that it contradicts.
-INLINE void price_labels(const cl_graph *graph, unsigned width, const cl_row *soft,
+INLINE void price_labels(const uint16_t *labels, uint32_t count, unsigned width, const cl_row *soft,
                          cl_row *restrict prices)
 {
     EACH_PART(part)
@@ -135,42 +167,83 @@ INLINE void price_labels(const cl_graph *graph, unsigned width, const cl_row *so
             cost_of[bit][0] = value & (cl_bytes)((cl_signed_bytes)value > 0);
             cost_of[bit][1] = cost_of[bit][0] - value;
         }
-        for (uint32_t label = 0; label < graph->label_count; label++) {
-            const unsigned symbol = graph->labels[label];
-            cl_bytes price = {0};
-            for (unsigned bit = 0; bit < width; bit++)
+#pragma GCC unroll 4
+        for (uint32_t label = 0; label < count; label++) {
+            const unsigned symbol = labels[label];
+            cl_bytes price = cost_of[0][symbol & 1];
+            for (unsigned bit = 1; bit < width; bit++)
                 price = cl_add_saturated(price, cost_of[bit][symbol >> bit & 1]);
             PART(prices[label], part) = price;
         }
     }
 }
 
-// A decision bit is set where the second branch is no worse than the first.
-INLINE void step_butterflies(const cl_branch *restrict branches, size_t half, bool mirrored,
-                             const cl_row *restrict prices, const cl_row *restrict metrics,
-                             cl_row *restrict updated, uint64_t *restrict decisions)
+// A code with two outputs has all four labels, in order.
+INLINE void price_step(const cl_graph *graph, unsigned width, const cl_row *soft,
+                       cl_row *restrict prices)
 {
-#pragma GCC unroll 2
-    for (size_t low = 0; low < half; low++) {
-        const size_t high = low + half;
-        const cl_row *even_to_low = &prices[branches[2 * low].label];
-        const cl_row *odd_to_low = &prices[branches[2 * low + 1].label];
-        const cl_row *even_to_high = mirrored ? odd_to_low : &prices[branches[2 * high].label];
-        const cl_row *odd_to_high = mirrored ? even_to_low : &prices[branches[2 * high + 1].label];
+    static const uint16_t IN_ORDER[] = {0, 1, 2, 3};
+    if (width == 2)
+        price_labels(IN_ORDER, 4, 2, soft, prices);
+    else
+        price_labels(graph->labels, graph->label_count, width, soft, prices);
+}
+
+typedef struct {
+    const cl_branch *branches;
+    size_t half; // of the states
+    bool mirrored;
+} butterflies;
+
+typedef struct {
+    cl_bytes low, high;
+} metric_pair;
+
+// From states 2 low and 2 low + 1 to states low and low + half. A decision bit is set where the
+// branch from the odd state is no worse.
+INLINE metric_pair butterfly(butterflies shape, size_t low, size_t part, cl_bytes even, cl_bytes odd,
+                             const cl_row *prices, uint64_t *decisions)
+{
+    const size_t high = low + shape.half;
+    const cl_bytes even_to_low = PART(prices[shape.branches[2 * low].label], part);
+    const cl_bytes odd_to_low = PART(prices[shape.branches[2 * low + 1].label], part);
+    const cl_bytes even_to_high =
+        shape.mirrored ? odd_to_low : PART(prices[shape.branches[2 * high].label], part);
+    const cl_bytes odd_to_high =
+        shape.mirrored ? even_to_low : PART(prices[shape.branches[2 * high + 1].label], part);
+    even = cl_in_register(even);
+    odd = cl_in_register(odd);
+    const cl_bytes low_by_odd = cl_add_saturated(odd, odd_to_low);
+    const cl_bytes high_by_odd = cl_add_saturated(odd, odd_to_high);
+    const metric_pair best = {cl_least(cl_add_saturated(even, even_to_low), low_by_odd),
+                              cl_least(cl_add_saturated(even, even_to_high), high_by_odd)};
+    MASK_PART(decisions[low], part) = cl_equal(best.low, low_by_odd);
+    MASK_PART(decisions[high], part) = cl_equal(best.high, high_by_odd);
+    return best;
+}
+
+// Stores bound the speed of one step, so the metrics between two stay in registers.
+INLINE void two_steps(butterflies shape, const cl_row *restrict prices,
+                      const cl_row *restrict later_prices, const cl_row *restrict metrics,
+                      cl_row *restrict updated, uint64_t *restrict decisions)
+{
+    const size_t quarter = shape.half / 2;
+    uint64_t *later = decisions + 2 * shape.half;
+    for (size_t i = 0; i < quarter; i++, metrics += 4) {
         EACH_PART(part)
         {
-            const cl_bytes even = PART(metrics[2 * low], part);
-            const cl_bytes odd = PART(metrics[2 * low + 1], part);
-            const cl_bytes low_by_odd = cl_add_saturated(odd, PART(*odd_to_low, part));
-            const cl_bytes high_by_odd = cl_add_saturated(odd, PART(*odd_to_high, part));
-            const cl_bytes best_low =
-                cl_least(cl_add_saturated(even, PART(*even_to_low, part)), low_by_odd);
-            const cl_bytes best_high =
-                cl_least(cl_add_saturated(even, PART(*even_to_high, part)), high_by_odd);
-            PART(updated[low], part) = best_low;
-            PART(updated[high], part) = best_high;
-            MASK_PART(decisions[low], part) = cl_equal(best_low, low_by_odd);
-            MASK_PART(decisions[high], part) = cl_equal(best_high, high_by_odd);
+            const metric_pair even = butterfly(shape, 2 * i, part, PART(metrics[0], part),
+                                               PART(metrics[1], part), prices, decisions);
+            const metric_pair odd = butterfly(shape, 2 * i + 1, part, PART(metrics[2], part),
+                                              PART(metrics[3], part), prices, decisions);
+            const metric_pair first =
+                butterfly(shape, i, part, even.low, odd.low, later_prices, later);
+            const metric_pair second =
+                butterfly(shape, i + quarter, part, even.high, odd.high, later_prices, later);
+            PART(updated[i], part) = first.low;
+            PART(updated[i + quarter], part) = second.low;
+            PART(updated[i + 2 * quarter], part) = first.high;
+            PART(updated[i + 3 * quarter], part) = second.high;
         }
     }
 }
@@ -217,17 +290,22 @@ static void advance(const cl_lane_work *work, const cl_row *soft, size_t steps, 
     cl_row *prices = work->prices;
     cl_row *metrics = work->metrics;
     cl_row *updated = work->spare;
-    for (size_t step = 0; step < steps; step++, soft += width, decisions += graph.planes) {
-        if (width == 2)
-            price_labels(&graph, 2, soft, prices);
-        else
-            price_labels(&graph, width, soft, prices);
-        if (graph.mirrored)
-            step_butterflies(graph.branches, states / 2, true, prices, metrics, updated, decisions);
-        else if (graph.butterflies)
-            step_butterflies(graph.branches, states / 2, false, prices, metrics, updated, decisions);
-        else
+    cl_row *later_prices = prices + graph.label_count;
+    for (size_t taken = 0; steps; steps -= taken) {
+        taken = graph.butterflies && steps > 1 ? 2 : 1;
+        price_step(&graph, width, soft, prices);
+        if (taken == 2)
+            price_step(&graph, width, soft + width, later_prices);
+        if (taken == 1)
             step_any_graph(&graph, prices, metrics, updated, decisions);
+        else if (graph.mirrored)
+            two_steps((butterflies){graph.branches, states / 2, true}, prices, later_prices, metrics,
+                      updated, decisions);
+        else
+            two_steps((butterflies){graph.branches, states / 2, false}, prices, later_prices,
+                      metrics, updated, decisions);
+        soft += taken * width;
+        decisions += taken * graph.planes;
         cl_row *stale = metrics;
         metrics = updated;
         updated = stale;
@@ -285,8 +363,7 @@ static void add_tail(const cl_lane_work *work, const cl_tail *tail, const cl_row
     cl_row *now = work->spare + states;
     memset(later, 0, states * sizeof *later);
     for (size_t left = 1; left <= tail->steps; left++) {
-        price_labels(graph, trellis->output_bits,
-                     soft + (tail->steps - left) * trellis->output_bits, work->prices);
+        price_step(graph, trellis->output_bits, soft + (tail->steps - left) * trellis->output_bits, work->prices);
         for (uint32_t state = 0; state < states; state++) {
             const uint32_t branch = cl_tail_branch(tail, trellis, left, state);
             const cl_row *price = &work->prices[graph->label_of[branch]];
@@ -296,7 +373,8 @@ static void add_tail(const cl_lane_work *work, const cl_tail *tail, const cl_row
                 PART(now[state], part) = cl_add_saturated(PART(*price, part), PART(*rest, part));
             }
         }
-        remove_least(now, states);
+        if (left % TAIL_STEPS_PER_NORMALISATION == 0)
+            remove_least(now, states);
         cl_row *done = now;
         now = later;
         later = done;

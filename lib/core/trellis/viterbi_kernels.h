@@ -29,7 +29,7 @@ typedef struct {
     const cl_graph *graph;
     cl_row *metrics; // by state
     cl_row *spare;   // scratch: two a state
-    cl_row *prices;  // scratch: one a label
+    cl_row *prices;  // scratch: two a label
     uint64_t *spare_states; // scratch: one a state
 } cl_lane_work;
 

@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Helpers that run arrays through blocks."""
+
+import os
+import tempfile
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+
+def run_blocks(data, *chain, dtype=None, second=None, prepare=None):
+    """Runs an array through blocks in a row, and returns the last one's output as `dtype`.
+
+    With `second`, also returns its output 1 as that type. `prepare` gets the flowgraph first.
+    """
+    data = np.ascontiguousarray(data)
+    with tempfile.TemporaryDirectory() as folder:
+        data.tofile(os.path.join(folder, "in"))
+        flowgraph = gr.top_block()
+        flowgraph.connect(blocks.file_source(data.itemsize, os.path.join(folder, "in")), *chain)
+        outputs = [(np.dtype(kind), os.path.join(folder, str(port)))
+                   for port, kind in enumerate((dtype, second)) if kind]
+        sinks = [blocks.file_sink(kind.itemsize, path) for kind, path in outputs]
+        for port, sink in enumerate(sinks):
+            flowgraph.connect((chain[-1], port), sink)
+        if prepare:
+            prepare(flowgraph)
+        flowgraph.run()
+        for sink in sinks:
+            sink.close()
+        results = [np.fromfile(path, kind) for kind, path in outputs]
+    return results[0] if len(results) == 1 else results
+
+
+def messages_from(data, *chain, port, dtype=None):
+    """What the last block posts on a message port while the array runs through."""
+    store = blocks.message_debug()
+    run_blocks(data, *chain, dtype=dtype,
+               prepare=lambda flowgraph: flowgraph.msg_connect(chain[-1], port, store, "store"))
+    messages = [store.get_message(i) for i in range(store.num_messages())]
+    while store.nmsgs(pmt.intern("store")):  # posted after the store had ended
+        messages.append(store.delete_head_nowait(pmt.intern("store")))
+    return messages
+
+
+def frames_from(data, *chain):
+    return [bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
+            for pdu in messages_from(data, *chain, port="frames")]
