@@ -5,8 +5,10 @@
 
 #include <float.h>
 
-// In nats: what a narrower window must gain. Chance alone must not pick one that could slip.
+// In nats: what a narrower window must gain, and a surcharge that is divided by the SNR left in
+// that window. Chance alone must not pick one that could slip.
 #define NARROWING_PRICE 4.0
+#define SLIP_SURCHARGE 150.0
 enum { NARROWEST_REACH = 2 };
 
 void cl_phase_smoother_create(cl_phase_smoother *smoother, size_t length, size_t group,
@@ -103,7 +105,8 @@ static size_t choose_reach(cl_phase_smoother *smoother, double power)
         const double amplitude = agreement(smoother, reach);
         const double noise = fmax(power - amplitude * amplitude, 1e-4 * power);
         const double gain = 2 * fmax(amplitude, 0) * (amplitude - best) * (double)smoother->groups;
-        if (gain > NARROWING_PRICE * noise) {
+        const double snr = 1.5 * (double)reach * amplitude * amplitude / noise + DBL_MIN;
+        if (gain > (NARROWING_PRICE + SLIP_SURCHARGE / snr) * noise) {
             chosen = reach;
             best = amplitude;
         } else if (gain < -NARROWING_PRICE * noise) {
