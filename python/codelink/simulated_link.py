@@ -68,6 +68,7 @@ class SimulatedLink(gr.top_block):
             frame_bits=settings.frame_bits, max_bits=bits,
             quarter_turns=needs_quarter_turns(settings.code, settings.modulation,
                                               settings.differential))
+        self._at_reset = self.decoder.status()
         self.connect(
             core.prbs_source(),
             *([blocks.head(gr.sizeof_char, bits + SPARE_BITS)] if bits else []),
@@ -80,8 +81,14 @@ class SimulatedLink(gr.top_block):
     def set_offset(self, offset: float) -> None:
         self.channel.set_offset_hz(self.settings.carrier + offset)
 
+    def reset_counts(self) -> None:
+        self.counter.reset()
+        self._at_reset = self.decoder.status()
+
     def status(self) -> dict[str, Any]:
         status = {**self.receiver.status(), **self.decoder.status(), **self.counter.status()}
+        for key in ("channel_bits", "channel_errors"):
+            status[key] -= self._at_reset[key]
         compared = status["channel_bits"]
         status["channel_ber"] = status["channel_errors"] / compared if compared else math.nan
         return status

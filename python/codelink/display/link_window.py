@@ -47,7 +47,7 @@ def _controls(link: SimulatedLink, parent: QtWidgets.QWidget) -> QtWidgets.QLayo
     settled = QtCore.QTimer(parent)
     settled.setSingleShot(True)
     settled.setInterval(100 + round(min(1000 * SYMBOLS_IN_FLIGHT / settings.baud, 1e6)))
-    settled.timeout.connect(link.counter.reset)
+    settled.timeout.connect(link.reset_counts)
 
     def restarting_counts(change: Callable[[float], None]) -> Callable[[float], None]:
         def apply(value: float) -> None:
@@ -59,7 +59,7 @@ def _controls(link: SimulatedLink, parent: QtWidgets.QWidget) -> QtWidgets.QLayo
     correction.setChecked(settings.carrier_correction)
     correction.toggled.connect(restarting_counts(link.receiver.set_carrier_correction))
     reset = QtWidgets.QPushButton("Reset counts")
-    reset.clicked.connect(lambda: link.counter.reset())
+    reset.clicked.connect(link.reset_counts)
 
     reach = max(1.25 * settings.baud, abs(settings.offset))
     edge = int(settings.sample_rate / 2)

@@ -41,7 +41,7 @@ def _constellation_sink() -> Any:
 def _spectrum_sink(sample_rate: float) -> Any:
     sink = qtgui.freq_sink_c(1024, window.WIN_HANN, 0, sample_rate, "Spectrum", 1, None)
     sink.set_fft_average(0.1)
-    sink.set_y_axis(-70, -10)
+    sink.set_y_axis(-55, -15)
     return sink
 
 
@@ -77,6 +77,12 @@ class link_panel(gr.hier_block2):
         self._timer = QtCore.QTimer(self.widget)
         self._timer.timeout.connect(self._refresh)
         self._timer.start(REFRESH_MILLISECONDS)
+        QtCore.QTimer.singleShot(0, self._make_room)
+
+    def _make_room(self) -> None:
+        # A generated flowgraph puts its widgets in a scroll area, in a window of any size.
+        top = self.widget.window()
+        top.resize(top.size().expandedTo(self.widget.minimumSize() + QtCore.QSize(100, 140)))
 
     def _lay_out(self) -> QtWidgets.QWidget:
         figures = QtWidgets.QFormLayout()

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: codelink_encoder
+label: Frame Encoder
+category: '[Codelink]/Coding'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: string
+    default: ccsds
+    options: [ccsds, 'ccsds@2/3', 'ccsds@3/4', 'ccsds@5/6', 'ccsds@7/8', nasa-dsn, wifi, lte, 'conv:7,5', 'conv:561,753', 'rsc:13,15', none]
+-   id: frame_bits
+    label: Frame Bits
+    dtype: int
+    default: '2048'
+-   id: mode
+    label: Mode
+    dtype: string
+    default: terminated
+    options: [terminated, truncated, tail-biting]
+
+inputs:
+-   label: bits
+    domain: stream
+    dtype: byte
+
+outputs:
+-   label: coded
+    domain: stream
+    dtype: byte
+
+asserts:
+- ${ codelink.is_code(code, frame_bits, mode) }
+
+templates:
+    imports: from gnuradio import codelink
+    make: codelink.encoder(${code}, ${frame_bits}, ${mode})
+
+documentation: |-
+    Cuts a stream of bits, one a byte, into frames and encodes each. A terminated frame ends with
+    the tail that brings the encoder back to state 0.
+
+    Code: a preset, or conv:171,133 (octal; ~133 inverts), conv:[1,D,1,0;0,1,D,1], rsc:13,15 or
+    fsm:FILE. Add @3/4 or @11,10 to puncture. If the block turns red, 'codelink encode --code NAME
+    0' says why.
+
+file_format: 1
