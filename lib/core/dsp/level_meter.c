@@ -12,6 +12,7 @@
 #define IDLE_RAIL_RATIO 8.0
 // Powers differ, and are not averaged, past this many standard deviations of noise alone.
 #define POWER_DEVIATIONS 5.0
+#define STEP_RATIO 2.5 // likewise, for one block against the mean
 
 void cl_level_meter_create(cl_level_meter *meter, codelink_modulation modulation,
                            size_t max_symbols, cl_pool *pool)
@@ -58,26 +59,22 @@ static double power_of(const cl_moments *moments)
     return moments->square + moments->idle_square;
 }
 
-// Adds blocks from `block` on in one direction, and stops at a step or a slope in their power.
-static size_t gather(const cl_level_meter *meter, size_t block, size_t direction, size_t reach,
-                     cl_moments *sum)
+// How many blocks from `block` on, in one direction, come before a step or a slope in power.
+static size_t steady_run(const cl_level_meter *meter, size_t block, size_t direction, size_t reach)
 {
     double seen = power_of(&meter->moments[block]);
     double nearer = seen; // the mean when the count was last a power of two
     size_t count = 1;
     for (block += direction; count <= reach && block < meter->blocks; block += direction) {
-        const cl_moments *next = &meter->moments[block];
+        const double next = power_of(&meter->moments[block]);
         const double mean = seen / (double)count;
         const double drift = POWER_DEVIATIONS / sqrt((double)(count * CL_LEVEL_BLOCK));
-        if (power_of(next) > 2.5 * mean || 2.5 * power_of(next) < mean ||
-            fabs(mean - nearer) > drift * nearer)
-            break;
+        // The block before a step may hold a part of it.
+        if (next > STEP_RATIO * mean || STEP_RATIO * next < mean || fabs(mean - nearer) > drift * nearer)
+            return cl_max(count, 2) - 2;
         nearer = cl_bit_count(count) == 1 ? mean : nearer;
-        seen += power_of(next);
+        seen += next;
         count++;
-        sum->magnitude += next->magnitude;
-        sum->square += next->square;
-        sum->idle_square += next->idle_square;
     }
     return count - 1;
 }
@@ -101,11 +98,17 @@ static double rail_signal(const cl_level_meter *meter, double magnitude, double 
 
 cl_level cl_level_at(const cl_level_meter *meter, size_t block, size_t reach)
 {
-    cl_moments sum = meter->moments[block];
-    if (power_of(&sum) <= 0)
+    if (power_of(&meter->moments[block]) <= 0)
         return (cl_level){0, 0};
-    const double count = (double)(1 + gather(meter, block, 1, reach, &sum) +
-                                  gather(meter, block, SIZE_MAX, reach, &sum));
+    const size_t first = block - steady_run(meter, block, SIZE_MAX, reach);
+    const size_t last = block + steady_run(meter, block, 1, reach);
+    cl_moments sum = {0};
+    for (size_t i = first; i <= last; i++) {
+        sum.magnitude += meter->moments[i].magnitude;
+        sum.square += meter->moments[i].square;
+        sum.idle_square += meter->moments[i].idle_square;
+    }
+    const double count = (double)(last - first + 1);
     const double square = sum.square / count;
     const double idle = sum.idle_square / count;
     const bool bpsk = meter->modulation == CODELINK_BPSK;

@@ -6,6 +6,7 @@
 enum { WINDOWS_PER_CHECK = 16 };
 // In symbol rates: mistuning the matched filter by this costs under 0.01 dB.
 #define MISTUNING 0.01
+#define SUSPECT_IMBALANCE 0.04
 
 bool cl_carrier_search_create(cl_carrier_search *search, const codelink_pulse *pulse,
                               unsigned order, size_t symbols, cl_search_range range, cl_pool *pool,
@@ -30,7 +31,7 @@ void cl_carrier_search_destroy(cl_carrier_search *search)
 void cl_carrier_search_restart(cl_carrier_search *search)
 {
     search->expected = (cl_expectation){.frequency = search->range.hint};
-    search->drifts[0] = search->drifts[1] = search->drifts[2] = search->last_evidence = 0;
+    search->drifts[0] = search->drifts[1] = search->drifts[2] = 0;
     search->windows = search->sweeps = 0;
 }
 
@@ -115,7 +116,6 @@ static void expect_next(cl_carrier_search *search)
     }
     expected->frequency += expected->drift * hop / sync->samples_per_symbol;
     search->frequency = locked ? mean : search->frequency;
-    search->last_evidence = best->carrier.evidence;
 }
 
 void cl_carrier_search_run(cl_carrier_search *search, const cl_window *window)
@@ -126,8 +126,7 @@ void cl_carrier_search_run(cl_carrier_search *search, const cl_window *window)
     const bool was_locked = search->expected.tracked;
 
     // A jump by a multiple of twice the pull-in range leaves a weaker line in the same place.
-    const bool weakened = best->carrier.evidence < search->last_evidence / 2;
-    if (!was_locked || !is_signal(best) || weakened ||
+    if (!was_locked || !is_signal(best) || best->imbalance > SUSPECT_IMBALANCE ||
         ++search->windows % WINDOWS_PER_CHECK == 0)
         try_frequency(search, window,
                       cl_band_find(&search->bands, window->samples, window->count,

@@ -20,7 +20,6 @@ typedef struct {
     cl_expectation expected; // of the next window; `tracked` says that this one is locked
     double frequency;        // where the signal was last seen
     double drifts[3];        // the latest measured
-    double last_evidence;
     uint64_t windows, sweeps;
 } cl_carrier_search;
 

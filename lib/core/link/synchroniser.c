@@ -10,7 +10,7 @@ enum {
     CLOCK_CELL = 16, // groups
     INTERPOLATING_DELAYS = 256,
 };
-#define MAX_IMBALANCE 0.22 // symbol rates, from the carrier to the spectrum's centre of gravity
+#define MAX_IMBALANCE 0.22 // symbol rates
 #define CLOCK_GROUP_MIDDLE ((CL_CLOCK_GROUP - 1.0 / CL_GRID) / 2)
 
 size_t cl_window_samples(const cl_synchroniser *sync)
@@ -81,8 +81,7 @@ static void find_clock(cl_synchroniser *sync, double clock_rate, bool tracked,
     cl_phase_smooth(&sync->clock_smoother, &sync->clock_finder, line, result->clock_phases);
 }
 
-// Noise or a spur on one edge of the filter can mimic both lines, but is not centred as a signal is.
-static bool is_centred(const cl_synchroniser *sync, const codelink_complex *grid)
+static double imbalance(const cl_synchroniser *sync, const codelink_complex *grid)
 {
     enum { STRIDE = 2 * CL_GRID + 1 }; // visits every part of a symbol
     double re = 0;
@@ -91,7 +90,7 @@ static bool is_centred(const cl_synchroniser *sync, const codelink_complex *grid
         re += grid[i + 1].re * grid[i].re + grid[i + 1].im * grid[i].im;
         im += grid[i + 1].im * grid[i].re - grid[i + 1].re * grid[i].im;
     }
-    return fabs(atan2(im, re)) / CL_TWO_PI * CL_GRID < MAX_IMBALANCE;
+    return fabs(atan2(im, re)) / CL_TWO_PI * CL_GRID;
 }
 
 // Taking the expected drift out first lets one long, steady tone fit a signal under Doppler.
@@ -123,7 +122,9 @@ void cl_synchronise(cl_synchroniser *sync, const cl_window *window, cl_expectati
     find_carrier(sync, expected, result);
     sync->kernels->derotate(result->grid, sync->symbols, result->carrier_phases);
     find_clock(sync, expected.clock_rate, expected.tracked, result);
-    if (!is_centred(sync, result->grid))
+    // Noise or a spur on one edge of the filter can mimic both lines, but is not centred.
+    result->imbalance = imbalance(sync, result->grid);
+    if (result->imbalance > MAX_IMBALANCE)
         result->carrier.evidence = result->carrier.central_evidence = 0;
 }
 

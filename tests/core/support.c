@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "support.h"
+
+#include <unistd.h>
+
+typedef struct kept {
+    struct kept *older;
+    void *object;
+    void (*release)(void *object);
+} kept;
+
+static kept *newest;
+static uint64_t random_state;
+
+static void *keep(void *object, void (*release)(void *))
+{
+    kept *entry = malloc(sizeof *entry);
+    if (!entry || !object)
+        abort();
+    *entry = (kept){newest, object, release};
+    newest = entry;
+    return object;
+}
+
+int start_test(__attribute__((unused)) void **state)
+{
+    random_state = 1;
+    return unsetenv("CODELINK_SIMD");
+}
+
+int end_test(__attribute__((unused)) void **state)
+{
+    while (newest) {
+        kept *entry = newest;
+        newest = entry->older;
+        entry->release(entry->object);
+        free(entry);
+    }
+    return 0;
+}
+
+void *scratch(size_t size)
+{
+    return keep(calloc(size ? size : 1, 1), free);
+}
+
+void check_near(double value, double expected, double tolerance, const char *text, const char *file,
+                int line)
+{
+    if (!(fabs(value - expected) <= tolerance))
+        fail_msg("%s:%d: %s is %g, not %g +- %g", file, line, text, value, expected, tolerance);
+}
+
+void assert_error(const codelink_error *error, codelink_status status, const char *words)
+{
+    if (error->status != status || !strstr(error->message, words))
+        fail_msg("expected \"%s\", but status %d says \"%s\"", words, error->status, error->message);
+}
+
+static uint32_t random_word(void)
+{
+    random_state = random_state * 6364136223846793005U + 1442695040888963407U;
+    return (uint32_t)(random_state >> 32);
+}
+
+uint32_t random_below(uint32_t limit)
+{
+    return (uint32_t)((uint64_t)random_word() * limit >> 32);
+}
+
+double random_normal(void)
+{
+    const double radius = sqrt(-2 * log((random_word() + 0.5) * 0x1p-32));
+    return radius * cos(2 * PI * random_word() * 0x1p-32);
+}
+
+uint8_t *random_bits(size_t count)
+{
+    uint8_t *bits = scratch(count);
+    for (size_t i = 0; i < count; i++)
+        bits[i] = (uint8_t)random_below(2);
+    return bits;
+}
+
+uint8_t *bits_of(const char *text, size_t *count)
+{
+    uint8_t *bits = scratch(strlen(text));
+    size_t length = 0;
+    for (; *text; text++) {
+        if (*text != ' ')
+            bits[length++] = *text == '?' ? CODELINK_ERASED : *text == '1';
+    }
+    if (count)
+        *count = length;
+    return bits;
+}
+
+size_t differences(const uint8_t *a, const uint8_t *b, size_t count)
+{
+    size_t sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += a[i] != b[i];
+    return sum;
+}
+
+double gaussian_tail(double x)
+{
+    return erfc(x / sqrt(2)) / 2;
+}
+
+bool use_level(size_t index)
+{
+    static const char *const LEVELS[] = {"portable", "avx2", "avx512"};
+    if (index < COUNT(LEVELS) && setenv("CODELINK_SIMD", LEVELS[index], 1) == 0 &&
+        codelink_simd_level(NULL))
+        return true;
+    unsetenv("CODELINK_SIMD");
+    return false;
+}
+
+static void remove_file(void *path)
+{
+    unlink(path);
+}
+
+const char *fsm_file(const void *contents, size_t size)
+{
+    static const char PATTERN[] = "fsm:/tmp/codelink-test-XXXXXX";
+    char *name = memcpy(scratch(sizeof PATTERN), PATTERN, sizeof PATTERN);
+    const int file = mkstemp(keep(name + strlen("fsm:"), remove_file));
+    assert_int_equal(write(file, contents, size), size);
+    close(file);
+    return name;
+}
+
+const char *fsm_text(const char *text)
+{
+    return fsm_file(text, strlen(text));
+}
+
+const char *random_fsm(unsigned inputs, unsigned states, unsigned outputs)
+{
+    const size_t room = 32 + (size_t)16 * inputs * states;
+    char *text = scratch(room);
+    size_t length = (size_t)snprintf(text, room, "%u %u %u\n", inputs, states, outputs);
+    for (unsigned branch = 0; branch < inputs * states; branch++) {
+        const unsigned homeward = branch / inputs / 2;
+        length += (size_t)snprintf(text + length, room - length, "%u ",
+                                   branch % inputs ? random_below(states) : homeward);
+    }
+    // The branches out of a state differ in their outputs, so the machine loses no data.
+    for (unsigned branch = 0, first = 0; branch < inputs * states; branch++) {
+        first = branch % inputs ? first : random_below(outputs);
+        length += (size_t)snprintf(text + length, room - length, "%u ",
+                                   (first + branch % inputs) % outputs);
+    }
+    return fsm_text(text);
+}
+
+static void release_code(void *code)
+{
+    codelink_code_destroy(code);
+}
+
+codelink_code *make_code(const char *name, size_t frame_bits, const char *mode,
+                         const char *algorithm)
+{
+    codelink_error error;
+    codelink_code *code =
+        codelink_code_create(name, &(codelink_code_settings){frame_bits, mode, algorithm}, &error);
+    if (!code)
+        fail_msg("%s: %s", name, error.message);
+    return keep(code, release_code);
+}
+
+uint8_t *encode(codelink_code *code, const uint8_t *bits, size_t frames)
+{
+    uint8_t *coded = scratch(frames * codelink_code_n(code));
+    codelink_code_encode(code, bits, frames, coded);
+    return coded;
+}
+
+uint8_t *decode(codelink_code *code, const float *soft, size_t frames)
+{
+    uint8_t *bits = scratch(frames * codelink_code_k(code));
+    codelink_code_decode(code, soft, frames, bits);
+    return bits;
+}
+
+float *noisy(const uint8_t *coded, size_t count, double deviation)
+{
+    float *soft = ARRAY(float, count);
+    for (size_t i = 0; i < count; i++)
+        soft[i] = (float)(2 * coded[i] - 1 + (deviation > 0 ? deviation * random_normal() : 0));
+    return soft;
+}
+
+double deviation_at(double ebn0_db, double rate)
+{
+    return sqrt(pow(10, -ebn0_db / 10) / (2 * rate));
+}
+
+uint8_t *encode_stream(const char *name, bool differential, const uint8_t *bits, size_t count,
+                       size_t *coded)
+{
+    codelink_stream_encoder *encoder = codelink_stream_encoder_create(name, differential, NULL);
+    assert_non_null(encoder);
+    const codelink_rate rate = codelink_stream_encoder_rate(encoder);
+    const size_t room = (count / rate.bits + 2) * rate.coded_bits;
+    uint8_t *out = scratch(room);
+    const codelink_progress done = codelink_stream_encoder_process(encoder, bits, count, out, room);
+    assert_int_equal(done.consumed, count);
+    *coded = done.produced +
+             codelink_stream_encoder_flush(encoder, out + done.produced, room - done.produced);
+    codelink_stream_encoder_destroy(encoder);
+    return out;
+}
+
+decoded_stream decode_stream(const char *name, codelink_stream_decoder_settings settings,
+                             const float *soft, size_t count, size_t chunk)
+{
+    codelink_stream_decoder *decoder = codelink_stream_decoder_create(name, &settings, NULL);
+    assert_non_null(decoder);
+    const size_t room = count + 1000;
+    decoded_stream out = {.bits = scratch(room)};
+    for (size_t consumed = 0; consumed < count;) {
+        const codelink_progress done =
+            codelink_stream_decoder_process(decoder, soft + consumed, least(chunk, count - consumed),
+                                            out.bits + out.count, least(chunk, room - out.count));
+        consumed += done.consumed;
+        out.count += done.produced;
+    }
+    for (size_t produced = 1; produced; out.count += produced)
+        produced = codelink_stream_decoder_flush(decoder, out.bits + out.count,
+                                                 least(chunk, room - out.count));
+    out.status = codelink_stream_decoder_get_status(decoder);
+    codelink_stream_decoder_destroy(decoder);
+    return out;
+}

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What the C tests share. They use only the public API.
+#ifndef TEST_SUPPORT_H
+#define TEST_SUPPORT_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+#include <codelink/code.h>
+#include <codelink/stream_code.h>
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+#define PI 3.14159265358979323846
+
+// Each test starts from the same seed, and its memory, codes and files are freed after it.
+#define TEST(name) static void name(__attribute__((unused)) void **state)
+#define RUN(name) cmocka_unit_test_setup_teardown(name, start_test, end_test)
+int start_test(void **state);
+int end_test(void **state);
+
+// Exactly the size asked for, so that the sanitizer sees an overrun.
+void *scratch(size_t size);
+#define ARRAY(type, count) ((type *)scratch(sizeof(type) * (count)))
+
+#define assert_near(value, expected, tolerance)                                                    \
+    check_near(value, expected, tolerance, #value, __FILE__, __LINE__)
+void check_near(double value, double expected, double tolerance, const char *text, const char *file,
+                int line);
+void assert_error(const codelink_error *error, codelink_status status, const char *words);
+
+// The tests' own generator, independent of the library's.
+uint32_t random_below(uint32_t limit);
+double random_normal(void);
+uint8_t *random_bits(size_t count);
+
+// From text such as "11 01"; `count` may be NULL.
+uint8_t *bits_of(const char *text, size_t *count);
+size_t differences(const uint8_t *a, const uint8_t *b, size_t count);
+double gaussian_tail(double x);
+
+// Sets CODELINK_SIMD to level number `index`; false past the last that this processor has.
+bool use_level(size_t index);
+
+// Returns "fsm:PATH" of a temporary file with these contents.
+const char *fsm_file(const void *contents, size_t size);
+const char *fsm_text(const char *text);
+// Every state has a branch to state 0, so there is a tail; the rest is random.
+const char *random_fsm(unsigned inputs, unsigned states, unsigned outputs);
+
+codelink_code *make_code(const char *name, size_t frame_bits, const char *mode,
+                         const char *algorithm);
+uint8_t *encode(codelink_code *code, const uint8_t *bits, size_t frames);
+uint8_t *decode(codelink_code *code, const float *soft, size_t frames);
+
+// +-1, plus Gaussian noise of this standard deviation.
+float *noisy(const uint8_t *coded, size_t count, double deviation);
+double deviation_at(double ebn0_db, double rate);
+
+uint8_t *encode_stream(const char *name, bool differential, const uint8_t *bits, size_t count,
+                       size_t *coded);
+
+typedef struct {
+    uint8_t *bits;
+    size_t count;
+    codelink_stream_decoder_status status;
+} decoded_stream;
+
+// Offers input, and room for output, `chunk` items at a time.
+decoded_stream decode_stream(const char *name, codelink_stream_decoder_settings settings,
+                             const float *soft, size_t count, size_t chunk);
+
+static inline size_t least(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+#endif
