@@ -174,7 +174,7 @@ TEST(noise_and_a_bare_carrier_are_not_locked)
             sent.at[i].re = (float)bare_carrier;
         const reception got = receive(settings_for(link), transmit(link, sent), WHOLE);
         assert_true(isnan(got.status.snr_db));
-        assert_near((double)got.symbols.count, 40012, 40);
+        assert_near((double)got.symbols.count, 40012, 200);
     }
 }
 

@@ -125,7 +125,7 @@ TEST(every_rotation_and_offset_recovers_the_data)
     check_every_alignment("ccsds@7/8", 8, true);
     check_every_alignment("lte", 3, true);
     check_every_alignment("conv:7,5", 2, false);
-    check_every_alignment("conv:561,753", 2, false);
+    check_every_alignment("conv:23,35", 2, false);
 }
 
 TEST(a_slip_costs_less_than_a_block)

@@ -118,31 +118,40 @@ static void expect_next(cl_carrier_search *search)
     search->frequency = locked ? mean : search->frequency;
 }
 
+static bool is_mistuned(const cl_carrier_search *search)
+{
+    return distance(cl_carrier_frequency(&search->sync, &search->best), search->best.frequency) >
+           MISTUNING / search->sync.samples_per_symbol;
+}
+
+// Runs the best again, with the filter on the carrier that it found.
+static void retune(cl_carrier_search *search, const cl_window *window)
+{
+    const cl_synchronisation *best = &search->best;
+    cl_expectation retuned = search->expected;
+    retuned.frequency = cl_carrier_frequency(&search->sync, best);
+    cl_synchronise(&search->sync, window, retuned, &search->trial);
+    if (is_signal(&search->trial) >= is_signal(best) && merit(&search->trial) > merit(best) / 2)
+        keep_trial(search);
+}
+
 void cl_carrier_search_run(cl_carrier_search *search, const cl_window *window)
 {
-    cl_synchroniser *sync = &search->sync;
-    cl_synchronisation *best = &search->best;
-    cl_synchronise(sync, window, search->expected, best);
-    const bool was_locked = search->expected.tracked;
+    const cl_synchronisation *best = &search->best;
+    cl_synchronise(&search->sync, window, search->expected, &search->best);
+    const bool lost = !search->expected.tracked || !is_signal(best);
 
-    // A jump by a multiple of twice the pull-in range leaves a weaker line in the same place.
-    if (!was_locked || !is_signal(best) || best->imbalance > SUSPECT_IMBALANCE ||
+    // A signal twice the pull-in range away leaves a weaker line in the same place.
+    if (lost || is_mistuned(search) || best->imbalance > SUSPECT_IMBALANCE ||
         ++search->windows % WINDOWS_PER_CHECK == 0)
         try_frequency(search, window,
                       cl_band_find(&search->bands, window->samples, window->count,
                                    search->range.lowest, search->range.highest));
-    if (!was_locked || !is_signal(best)) {
+    if (lost) {
         try_frequency(search, window, search->range.hint);
         try_frequency(search, window, next_sweep_point(search));
     }
-
-    cl_expectation retuned = search->expected;
-    retuned.frequency = cl_carrier_frequency(sync, best);
-    if (distance(retuned.frequency, best->frequency) * sync->samples_per_symbol > MISTUNING) {
-        cl_synchronise(sync, window, retuned, &search->trial);
-        if (is_signal(&search->trial) >= is_signal(best) && merit(&search->trial) > merit(best) / 2)
-            keep_trial(search);
-    }
-
+    if (is_mistuned(search))
+        retune(search, window);
     expect_next(search);
 }

@@ -160,15 +160,29 @@ static double continue_phase(codelink_receiver *receiver)
     return remainder(turns, 1);
 }
 
-// Scales and turns picked symbols into the outbox. Returns their mean level, leaving out the
-// silence around a burst.
-static cl_level put_out(codelink_receiver *receiver, size_t first, size_t end, double turns)
+// The levels of a window's symbols, leaving out the silence around a burst.
+typedef struct {
+    double symbols, signal, snr; // sums
+} level_sums;
+
+static void add_level(level_sums *sums, cl_level level, size_t count)
+{
+    if (level.signal * sums->symbols > BURST_CONTRAST * sums->signal)
+        *sums = (level_sums){0};
+    if (level.signal > 0 && BURST_CONTRAST * level.signal * sums->symbols >= sums->signal) {
+        sums->symbols += (double)count;
+        sums->signal += (double)count * level.signal;
+        sums->snr += (double)count * level.signal / level.noise;
+    }
+}
+
+// Scales and turns picked symbols into the outbox.
+static level_sums put_out(codelink_receiver *receiver, size_t first, size_t end, double turns)
 {
     const size_t reach = receiver->settings.window_symbols / 4 / CL_LEVEL_BLOCK;
     const codelink_complex undo = {(float)round(cos(CL_TWO_PI * turns)),
                                    (float)round(-sin(CL_TWO_PI * turns))};
-    cl_level sum = {0, 0};
-    double summed = 0;
+    level_sums sums = {0};
     for (size_t count = 0; first < end; first += count) {
         count = cl_min(end - first, CL_LEVEL_BLOCK - first % CL_LEVEL_BLOCK);
         const cl_level level = cl_level_at(&receiver->meter, first / CL_LEVEL_BLOCK, reach);
@@ -181,17 +195,9 @@ static cl_level put_out(codelink_receiver *receiver, size_t first, size_t end, d
         cl_demap(receiver->settings.modulation, gain > 0 ? (float)(level.noise / level.signal) : 1,
                  out, count, receiver->soft + receiver->outbox.count * receiver->bits_per_symbol);
         receiver->outbox.count += count;
-        if (level.signal * summed > BURST_CONTRAST * sum.signal) {
-            sum = (cl_level){0, 0};
-            summed = 0;
-        }
-        if (BURST_CONTRAST * level.signal * summed >= sum.signal && level.signal > 0) {
-            sum.signal += level.signal * (double)count;
-            sum.noise += level.noise * (double)count;
-            summed += (double)count;
-        }
+        add_level(&sums, level, count);
     }
-    return summed > 0 ? (cl_level){sum.signal / summed, sum.noise / summed} : sum;
+    return sums;
 }
 
 // Averages over about eight windows, but follows a step at once.
@@ -200,17 +206,17 @@ static double steadied(double last, double now, double step)
     return fabs(now - last) < step ? last + (now - last) / 8 : now;
 }
 
-static void update_status(codelink_receiver *receiver, cl_level level)
+static void update_status(codelink_receiver *receiver, level_sums sums)
 {
     const cl_carrier_search *search = &receiver->search;
     const codelink_receiver_settings *settings = &receiver->settings;
     codelink_receiver_status *status = &receiver->status;
     status->locked = search->expected.tracked;
-    if (!status->locked || level.signal <= 0)
+    if (!status->locked || sums.symbols == 0)
         return;
     // Half of a real signal's power is in the image that the filter removed.
-    const double power = level.signal * (settings->real_input ? 2 : 1);
-    status->snr_db = steadied(status->snr_db, 10 * log10(level.signal / level.noise), 1);
+    const double power = sums.signal / sums.symbols * (settings->real_input ? 2 : 1);
+    status->snr_db = steadied(status->snr_db, 10 * log10(sums.snr / sums.symbols), 1);
     status->level_db = steadied(status->level_db, 10 * log10(power), 1);
     status->clock_ppm = steadied(status->clock_ppm, search->expected.clock_rate / CL_CLOCK_GROUP * 1e6, 100);
     status->offset_hz = remainder(search->frequency - search->range.hint, 1) * settings->sample_rate;
@@ -254,11 +260,11 @@ static void receive_window(codelink_receiver *receiver)
     const double first = round(cl_clock_reading(&search->best, receiver->next_time));
     const double last_reading = cl_clock_reading(&search->best, stop);
     const double end = fmax(ceil(last_reading), first);
-    const cl_level level = put_out(receiver, (size_t)(first - origin), (size_t)(end - origin),
+    const level_sums sums = put_out(receiver, (size_t)(first - origin), (size_t)(end - origin),
                                  receiver->correcting ? turns : 0);
     // A last window that is mostly padding says little.
     if (stop > length / 2 || !receiver->status.locked)
-        update_status(receiver, level);
+        update_status(receiver, sums);
     receiver->next_time = stop + (end - last_reading) - length / 2;
     slide_window(receiver);
 }

@@ -4,6 +4,8 @@
 #include "base/numbers.h"
 #include "dsp/taps.h"
 
+#include <complex.h>
+
 enum {
     CARRIER_CELL = 64, // symbols
     CARRIER_GROUP = 4,
@@ -11,6 +13,7 @@ enum {
     INTERPOLATING_DELAYS = 256,
 };
 #define MAX_IMBALANCE 0.22 // symbol rates
+#define MAX_STEADY_SHARE 0.7 // of the power
 #define CLOCK_GROUP_MIDDLE ((CL_CLOCK_GROUP - 1.0 / CL_GRID) / 2)
 
 size_t cl_window_samples(const cl_synchroniser *sync)
@@ -81,16 +84,25 @@ static void find_clock(cl_synchroniser *sync, double clock_rate, bool tracked,
     cl_phase_smooth(&sync->clock_smoother, &sync->clock_finder, line, result->clock_phases);
 }
 
-static double imbalance(const cl_synchroniser *sync, const codelink_complex *grid)
+// Both lines can be mimicked: by noise or a spur on one edge of the filter, which is not centred
+// as a signal is, and by a bare carrier, which is not modulated.
+static void reject_impostors(const cl_synchroniser *sync, cl_synchronisation *result)
 {
     enum { STRIDE = 2 * CL_GRID + 1 }; // visits every part of a symbol
-    double re = 0;
-    double im = 0;
-    for (size_t i = 0; i + 1 < CL_GRID * sync->symbols; i += STRIDE) {
-        re += grid[i + 1].re * grid[i].re + grid[i + 1].im * grid[i].im;
-        im += grid[i + 1].im * grid[i].re - grid[i + 1].re * grid[i].im;
+    const codelink_complex *grid = result->grid;
+    double complex turning = 0;
+    double complex sum = 0;
+    double count = 0;
+    for (size_t i = 0; i + 1 < CL_GRID * sync->symbols; i += STRIDE, count++) {
+        const double complex now = grid[i].re + I * grid[i].im;
+        turning += (grid[i + 1].re + I * grid[i + 1].im) * conj(now);
+        sum += now;
     }
-    return fabs(atan2(im, re)) / CL_TWO_PI * CL_GRID;
+    result->imbalance = fabs(carg(turning)) / CL_TWO_PI * CL_GRID;
+    if (result->imbalance > MAX_IMBALANCE)
+        result->carrier.evidence = result->carrier.central_evidence = 0;
+    if (pow(cabs(sum), 2) > MAX_STEADY_SHARE * cabs(turning) * count)
+        result->clock.evidence = result->clock.central_evidence = 0;
 }
 
 // Taking the expected drift out first lets one long, steady tone fit a signal under Doppler.
@@ -122,10 +134,7 @@ void cl_synchronise(cl_synchroniser *sync, const cl_window *window, cl_expectati
     find_carrier(sync, expected, result);
     sync->kernels->derotate(result->grid, sync->symbols, result->carrier_phases);
     find_clock(sync, expected.clock_rate, expected.tracked, result);
-    // Noise or a spur on one edge of the filter can mimic both lines, but is not centred.
-    result->imbalance = imbalance(sync, result->grid);
-    if (result->imbalance > MAX_IMBALANCE)
-        result->carrier.evidence = result->carrier.central_evidence = 0;
+    reject_impostors(sync, result);
 }
 
 double cl_carrier_frequency(const cl_synchroniser *sync, const cl_synchronisation *result)
