@@ -7,6 +7,8 @@ enum { WINDOWS_PER_CHECK = 16 };
 // In symbol rates: mistuning the matched filter by this costs under 0.01 dB.
 #define MISTUNING 0.01
 #define SUSPECT_IMBALANCE 0.04
+// In nats. Noise can prolong a lock on less, and must not keep the search from a new signal.
+#define SURE_EVIDENCE 15.0
 
 bool cl_carrier_search_create(cl_carrier_search *search, const codelink_pulse *pulse,
                               unsigned order, size_t symbols, cl_search_range range, cl_pool *pool,
@@ -139,7 +141,8 @@ void cl_carrier_search_run(cl_carrier_search *search, const cl_window *window)
 {
     const cl_synchronisation *best = &search->best;
     cl_synchronise(&search->sync, window, search->expected, &search->best);
-    const bool lost = !search->expected.tracked || !is_signal(best);
+    const bool lost =
+        !search->expected.tracked || !is_signal(best) || best->carrier.evidence < SURE_EVIDENCE;
 
     // A signal twice the pull-in range away leaves a weaker line in the same place.
     if (lost || is_mistuned(search) || best->imbalance > SUSPECT_IMBALANCE ||

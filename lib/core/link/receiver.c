@@ -218,7 +218,7 @@ static void update_status(codelink_receiver *receiver, level_sums sums)
     const double power = sums.signal / sums.symbols * (settings->real_input ? 2 : 1);
     status->snr_db = steadied(status->snr_db, 10 * log10(sums.snr / sums.symbols), 1);
     status->level_db = steadied(status->level_db, 10 * log10(power), 1);
-    status->clock_ppm = steadied(status->clock_ppm, search->expected.clock_rate / CL_CLOCK_GROUP * 1e6, 100);
+    status->clock_ppm = steadied(status->clock_ppm, search->expected.clock_rate / CL_CLOCK_GROUP * 1e6, 500);
     status->offset_hz = remainder(search->frequency - search->range.hint, 1) * settings->sample_rate;
 }
 
