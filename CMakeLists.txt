@@ -6,6 +6,7 @@ option(CODELINK_GNURADIO "Build the GNU Radio blocks, the Python package and the
 option(CODELINK_TESTS "Build the C tests" OFF)
 option(CODELINK_BENCH "Build the benchmarks" OFF)
 option(CODELINK_SANITIZE "Build under AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(CODELINK_UNITY "Compile each C++ library as one file, to read GNU Radio's headers once" ON)
 option(CODELINK_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -26,7 +27,7 @@ set(CMAKE_INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${CODELINK_WERROR}>:-Werror>)
 if(CODELINK_SANITIZE)
     set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-    add_compile_options(${sanitizers} -g -fno-omit-frame-pointer)
+    add_compile_options(${sanitizers} -O2 -g1 -fno-omit-frame-pointer)
     add_link_options(${sanitizers})
 endif()
 

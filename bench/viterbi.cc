@@ -5,8 +5,8 @@
 
 #include <codelink/channel.h>
 #include <codelink/stream_code.h>
-#include <gnuradio/fec/cc_decoder.h>
 #include <gnuradio/block_detail.h>
+#include <gnuradio/fec/cc_decoder.h>
 #include <gnuradio/trellis/viterbi_combined.h>
 
 extern "C" {
@@ -176,7 +176,8 @@ class table
 public:
     explicit table(double yardstick) : d_yardstick(yardstick)
     {
-        std::printf("| Code | Decoder | Mbit/s | Y | BER at %g dB |\n|---|---|--:|--:|--:|\n", EBN0_DB);
+        std::printf("| Code | Decoder | Mbit/s | Y | BER at %g dB |\n|---|---|--:|--:|--:|\n",
+                    EBN0_DB);
     }
 
     void row(const std::string &code, const std::string &label, figures measured) const

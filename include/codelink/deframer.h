@@ -15,8 +15,8 @@ typedef struct codelink_deframer codelink_deframer;
 typedef int (*codelink_reed_solomon_decoder)(uint8_t *codeword);
 
 typedef struct {
-    const char *sync;   // in hexadecimal, 8 to 64 bits; required
-    size_t frame_bytes; // what follows the sync word, parity included; required
+    const char *sync;       // in hexadecimal, 8 to 64 bits; required
+    size_t frame_bytes;     // what follows the sync word, parity included; required
     const char *descramble; // "none" (the default) or "ccsds"
     // "none" (the default), "conventional" or "dual". Frames under 255 bytes a codeword are
     // shortened.

@@ -15,9 +15,8 @@ add_library(gnuradio-codelink SHARED
 target_link_libraries(gnuradio-codelink
     PUBLIC codelink gnuradio::gnuradio-runtime
     PRIVATE gnuradio::gnuradio-fec)
-# GNU Radio's headers take far longer to compile than these adapters, so they are read once.
 set_target_properties(gnuradio-codelink PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION 0 UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    VERSION ${PROJECT_VERSION} SOVERSION 0 UNITY_BUILD ${CODELINK_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 
 install(TARGETS gnuradio-codelink EXPORT gnuradio-codelink)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio TYPE INCLUDE)

@@ -23,7 +23,8 @@ public:
     int work(int noutput_items, gr_vector_const_void_star & /*input_items*/,
              gr_vector_void_star &output_items) override
     {
-        codelink_prbs_generate(d_prbs.get(), static_cast<uint8_t *>(output_items[0]), noutput_items);
+        codelink_prbs_generate(d_prbs.get(), static_cast<uint8_t *>(output_items[0]),
+                               noutput_items);
         return noutput_items;
     }
 

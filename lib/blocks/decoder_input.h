@@ -25,7 +25,8 @@ inline input_kind input_named(const std::string &name)
 
 inline gr::io_signature::sptr decoder_signature(const std::string &name)
 {
-    return gr::io_signature::make(1, 1, input_named(name) == input_kind::floats ? sizeof(float) : 1);
+    return gr::io_signature::make(1, 1,
+                                  input_named(name) == input_kind::floats ? sizeof(float) : 1);
 }
 
 // GNU Radio sizes a block's input buffer by its output multiple. A decoder claims this many bits

@@ -47,7 +47,8 @@ protected:
         d_in_size = in_size;
         d_out_size = out_size;
         set_relative_rate(out_size, in_size);
-        set_output_multiple(static_cast<int>(std::max<size_t>(BUFFERED_BITS / out_size, 1) * out_size));
+        set_output_multiple(
+            static_cast<int>(std::max<size_t>(BUFFERED_BITS / out_size, 1) * out_size));
     }
 
     virtual void convert(const void *in, size_t frames, uint8_t *out) = 0;

@@ -56,10 +56,9 @@ public:
              gr_vector_void_star &output_items) override
     {
         const std::lock_guard lock(d_core_mutex);
-        codelink_demapper_process(d_demapper.get(),
-                                  static_cast<const codelink_complex *>(input_items[0]),
-                                  noutput_items / interpolation(),
-                                  static_cast<float *>(output_items[0]));
+        codelink_demapper_process(
+            d_demapper.get(), static_cast<const codelink_complex *>(input_items[0]),
+            noutput_items / interpolation(), static_cast<float *>(output_items[0]));
         return noutput_items;
     }
 

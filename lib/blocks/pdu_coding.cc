@@ -52,7 +52,8 @@ private:
     pmt::pmt_t convert(codelink_code *code, const pmt::pmt_t &vector) override
     {
         size_t count = 0;
-        const uint8_t *bits = pmt::is_u8vector(vector) ? pmt::u8vector_elements(vector, count) : nullptr;
+        const uint8_t *bits =
+            pmt::is_u8vector(vector) ? pmt::u8vector_elements(vector, count) : nullptr;
         if (!bits || std::any_of(bits, bits + count, [](uint8_t bit) { return bit > 1; }))
             throw std::invalid_argument("it must hold bits, one a byte");
         checked(codelink_code_set_k, code, count);
@@ -83,7 +84,8 @@ private:
         else if (pmt::is_s8vector(vector))
             codelink_code_decode_int8(code, pmt::s8vector_elements(vector, count), 1, bits);
         else if (pmt::is_u8vector(vector))
-            checked(codelink_code_decode_hard, code, pmt::u8vector_elements(vector, count), 1, bits);
+            checked(codelink_code_decode_hard, code, pmt::u8vector_elements(vector, count), 1,
+                    bits);
         else
             throw std::invalid_argument("it must hold float, int8 or uint8 values");
         return decoded;

@@ -61,8 +61,9 @@ private:
 
     size_t flush(gr_vector_void_star &outs, size_t capacity) override
     {
-        const size_t symbols = codelink_receiver_flush(
-            d_receiver.get(), symbol_output(outs), static_cast<float *>(outs[0]), capacity / d_bits);
+        const size_t symbols =
+            codelink_receiver_flush(d_receiver.get(), symbol_output(outs),
+                                    static_cast<float *>(outs[0]), capacity / d_bits);
         publish();
         return symbols * d_bits;
     }

@@ -91,15 +91,16 @@ private:
 
     size_t flush(gr_vector_void_star &outs, size_t capacity) override
     {
-        const size_t produced =
-            codelink_stream_decoder_flush(d_decoder.get(), static_cast<uint8_t *>(outs[0]), capacity);
+        const size_t produced = codelink_stream_decoder_flush(
+            d_decoder.get(), static_cast<uint8_t *>(outs[0]), capacity);
         publish();
         return produced;
     }
 
     void publish()
     {
-        message_port_pub(status_port(), as_dict(codelink_stream_decoder_get_status(d_decoder.get())));
+        message_port_pub(status_port(),
+                         as_dict(codelink_stream_decoder_get_status(d_decoder.get())));
     }
 
     owned<codelink_stream_decoder> d_decoder;

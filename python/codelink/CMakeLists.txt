@@ -13,7 +13,7 @@ target_compile_options(codelink_python PRIVATE -O1) # glue only; it halves the f
 # The build tree holds the package as gnuradio/codelink, with links to the sources.
 set(package_dir ${PROJECT_BINARY_DIR}/python/gnuradio/codelink)
 set_target_properties(codelink_python PROPERTIES
-    LIBRARY_OUTPUT_DIRECTORY ${package_dir} UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    LIBRARY_OUTPUT_DIRECTORY ${package_dir} UNITY_BUILD ${CODELINK_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 file(GLOB_RECURSE modules RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.py)
 foreach(module IN LISTS modules)
     get_filename_component(folder ${module} DIRECTORY)

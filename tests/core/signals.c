@@ -30,8 +30,8 @@ samples map_bits(codelink_modulation modulation, const uint8_t *bits, size_t cou
             out.count += done.produced;                                                            \
         }                                                                                          \
         for (size_t produced = 1; produced; out.count += produced)                                 \
-            produced =                                                                             \
-                codelink_##kind##_flush(object, out.at + out.count, least(chunk, room - out.count)); \
+            produced = codelink_##kind##_flush(object, out.at + out.count,                         \
+                                               least(chunk, room - out.count));                    \
         codelink_##kind##_destroy(object);                                                         \
         return out;                                                                                \
     }
@@ -41,15 +41,16 @@ DEFINE_RUNNER(channel)
 
 samples shape(codelink_pulse pulse, samples symbols, size_t chunk)
 {
-    return run_shaper(codelink_shaper_create(&pulse, NULL), symbols,
-                      (double)(symbols.count + codelink_pulse_span(&pulse)) * pulse.samples_per_symbol,
-                      chunk);
+    return run_shaper(
+        codelink_shaper_create(&pulse, NULL), symbols,
+        (double)(symbols.count + codelink_pulse_span(&pulse)) * pulse.samples_per_symbol, chunk);
 }
 
 samples match(codelink_pulse pulse, unsigned outputs_per_symbol, samples in, size_t chunk)
 {
     return run_matched_filter(codelink_matched_filter_create(&pulse, outputs_per_symbol, NULL), in,
-                              (double)in.count * outputs_per_symbol / pulse.samples_per_symbol, chunk);
+                              (double)in.count * outputs_per_symbol / pulse.samples_per_symbol,
+                              chunk);
 }
 
 samples impair(codelink_channel_settings settings, samples in, size_t chunk)
@@ -65,7 +66,7 @@ reception receive(codelink_receiver_settings settings, samples in, size_t chunk)
     const size_t bits = codelink_bits_per_symbol(settings.modulation, NULL);
     const size_t room =
         (size_t)(1.1 * (double)in.count * settings.symbol_rate / settings.sample_rate) + 100;
-    reception out = {.symbols = {zeros(room).at, 0}, .soft = ARRAY(float, room * bits)};
+    reception out = {.symbols = {zeros(room).at, 0}, .soft = ARRAY(float, room *bits)};
     size_t *count = &out.symbols.count;
     for (size_t consumed = 0; consumed < in.count;) {
         const codelink_progress done = codelink_receiver_process(
@@ -89,7 +90,8 @@ codelink_complex turned(codelink_complex value, unsigned quarters)
     return value;
 }
 
-static size_t count_errors(samples sent, samples received, size_t first, size_t count, comparison how)
+static size_t count_errors(samples sent, samples received, size_t first, size_t count,
+                           comparison how)
 {
     size_t errors = 0;
     for (size_t i = first; i < first + count; i++) {

@@ -54,7 +54,8 @@ void check_near(double value, double expected, double tolerance, const char *tex
 void assert_error(const codelink_error *error, codelink_status status, const char *words)
 {
     if (error->status != status || !strstr(error->message, words))
-        fail_msg("expected \"%s\", but status %d says \"%s\"", words, error->status, error->message);
+        fail_msg("expected \"%s\", but status %d says \"%s\"", words, error->status,
+                 error->message);
 }
 
 static uint32_t random_word(void)
@@ -224,9 +225,9 @@ decoded_stream decode_stream(const char *name, codelink_stream_decoder_settings 
     const size_t room = count + 1000;
     decoded_stream out = {.bits = scratch(room)};
     for (size_t consumed = 0; consumed < count;) {
-        const codelink_progress done =
-            codelink_stream_decoder_process(decoder, soft + consumed, least(chunk, count - consumed),
-                                            out.bits + out.count, least(chunk, room - out.count));
+        const codelink_progress done = codelink_stream_decoder_process(
+            decoder, soft + consumed, least(chunk, count - consumed), out.bits + out.count,
+            least(chunk, room - out.count));
         consumed += done.consumed;
         out.count += done.produced;
     }

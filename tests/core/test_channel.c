@@ -61,7 +61,8 @@ TEST(offset_drift_phase_and_clock_follow_their_formula)
 TEST(a_clear_channel_changes_nothing)
 {
     const samples in = tone(1000, 0.49);
-    const samples out = impair((codelink_channel_settings){.noise = {1, 1, INFINITY, 0}}, in, WHOLE);
+    const samples out =
+        impair((codelink_channel_settings){.noise = {1, 1, INFINITY, 0}}, in, WHOLE);
     assert_int_equal(out.count, in.count);
     for (size_t i = 0; i < in.count; i++)
         assert_true(out.at[i].re == in.at[i].re && out.at[i].im == in.at[i].im);

@@ -53,7 +53,8 @@ static findings find(codelink_deframer_settings settings, stream in, size_t chun
     findings found = {0};
     for (size_t done = 0; done < in.count && found.count < MOST_FRAMES;) {
         codelink_frame *frame = &found.frames[found.count];
-        done += codelink_deframer_process(deframer, in.bits + done, least(chunk, in.count - done), frame);
+        done += codelink_deframer_process(deframer, in.bits + done, least(chunk, in.count - done),
+                                          frame);
         if (frame->data) {
             frame->data = memcpy(scratch(frame->size), frame->data, frame->size);
             found.count++;
@@ -69,7 +70,8 @@ static uint8_t *protected_frame(size_t length, size_t depth, bool dual)
     uint8_t *frame = scratch(length * depth);
     for (size_t word = 0; word < depth; word++) {
         uint8_t *codeword = random_bytes(length);
-        (dual ? encode_rs_ccsds : encode_rs_8)(codeword, codeword + length - 32, (int)(255 - length));
+        (dual ? encode_rs_ccsds : encode_rs_8)(codeword, codeword + length - 32,
+                                               (int)(255 - length));
         for (size_t i = 0; i < length; i++)
             frame[i * depth + word] = codeword[i];
     }
@@ -165,8 +167,8 @@ TEST(uncoded_qpsk_is_found_at_every_rotation)
                 in.bits[i] = !in.bits[i + 1];
                 in.bits[i + 1] = in_phase;
             }
-            const findings found =
-                find((codelink_deframer_settings){.frame_bytes = 30, .quarter_turns = true}, in, ROOM);
+            const findings found = find(
+                (codelink_deframer_settings){.frame_bytes = 30, .quarter_turns = true}, in, ROOM);
             assert_int_equal(found.count, 1);
             assert_memory_equal(found.frames[0].data, data, 30);
         }

@@ -34,7 +34,8 @@ TEST(every_constraint_length_matches_a_shift_register)
     enum { BITS = 100 };
     for (unsigned length = 2; length <= 15; length++) {
         const uint32_t newest = 1U << (length - 1);
-        const uint32_t taps[3] = {newest | random_below(newest), 1 | random_below(2 * newest), newest};
+        const uint32_t taps[3] = {newest | random_below(newest), 1 | random_below(2 * newest),
+                                  newest};
         char name[64];
         snprintf(name, sizeof name, "conv:%o,~%o,%o", taps[0], taps[1], taps[2]);
         codelink_code *code = make_code(name, BITS, NULL, NULL);
@@ -62,7 +63,7 @@ TEST(a_recursive_code_is_systematic_and_ends_in_state_zero)
     uint8_t delays[3] = {0};
     for (size_t i = 0; i < BITS + 3; i++) {
         assert_true(i >= BITS || coded[2 * i] == bits[i]);
-        const uint8_t fed = coded[2 * i] ^ delays[1] ^ delays[2]; // 1 + D^2 + D^3
+        const uint8_t fed = coded[2 * i] ^ delays[1] ^ delays[2];        // 1 + D^2 + D^3
         assert_int_equal(coded[2 * i + 1], fed ^ delays[0] ^ delays[2]); // 1 + D + D^3
         memmove(delays + 1, delays, 2);
         delays[0] = fed;

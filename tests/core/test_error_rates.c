@@ -5,8 +5,8 @@
 #include <codelink/ber.h>
 
 // Equal seeds give the same noise at any level, so two runs differ only by what is compared.
-static void add_noise(const uint8_t *coded, size_t count, double rate, double ebn0_db, uint64_t seed,
-                      float *soft)
+static void add_noise(const uint8_t *coded, size_t count, double rate, double ebn0_db,
+                      uint64_t seed, float *soft)
 {
     codelink_noise *noise =
         codelink_noise_create(&(codelink_noise_settings){1, rate, ebn0_db, seed}, NULL);
@@ -135,7 +135,7 @@ TEST(the_noise_has_gaussian_tails_beyond_five_sigma)
 
 TEST(the_receiver_relocks_through_a_thousand_changes)
 {
-    enum { PERIOD = 5000, BURST = 1500, BURSTS = 10, ROUNDS = 100 };
+    enum { PERIOD = 5000, BURST = 1500, BURSTS = 10, ROUNDS = 112 };
     const codelink_pulse pulse = {.samples_per_symbol = 4, .rolloff = 0.35};
     const samples sent = zeros((size_t)PERIOD * BURSTS);
     const samples data = map_bits(CODELINK_QPSK, random_bits((size_t)2 * BURST), (size_t)2 * BURST);
@@ -157,10 +157,12 @@ TEST(the_receiver_relocks_through_a_thousand_changes)
             settings.offset_hz = random_below(2501) / 1000.0 - 1.25;
             assert_true(codelink_channel_set(channel, &settings, NULL));
             made += codelink_channel_process(channel, clean.at + i * 4 * PERIOD, (size_t)4 * PERIOD,
-                                             in.at + made, in.count - made).produced;
+                                             in.at + made, in.count - made)
+                        .produced;
         }
         const size_t produced =
-            codelink_receiver_process(receiver, in.at, 4 * sent.count, out.at, NULL, out.count).produced;
+            codelink_receiver_process(receiver, in.at, 4 * sent.count, out.at, NULL, out.count)
+                .produced;
         const samples aligned = {out.at + lag, produced - lag};
         // The last burst of a round has not all come out.
         for (size_t i = 0; i + 1 < BURSTS; i++)

@@ -95,7 +95,8 @@ TEST(mangled_names_never_crash)
         char *name = memcpy(scratch(length + 1), seed, length);
         name[random_below((uint32_t)length)] = ALPHABET[random_below(sizeof ALPHABET - 1)];
         codelink_error error = {0};
-        codelink_code *code = codelink_code_create(name, &(codelink_code_settings){.frame_bits = 6}, &error);
+        codelink_code *code =
+            codelink_code_create(name, &(codelink_code_settings){.frame_bits = 6}, &error);
         assert_true(code || error.message[0]);
         accepted += code != NULL;
         codelink_code_destroy(code);
@@ -106,7 +107,8 @@ TEST(mangled_names_never_crash)
 TEST(fsm_files_as_people_save_them)
 {
     static const char *const TEXTS[] = {
-        "\xef\xbb\xbf" "2 3 4\r\n0\t1\r\n1 2\r\n1 0\r\n0 3\r\n2 1\r\n1 2",
+        "\xef\xbb\xbf"
+        "2 3 4\r\n0\t1\r\n1 2\r\n1 0\r\n0 3\r\n2 1\r\n1 2",
         "My 3-state machine\n2,3,4 # sizes\n[0;1] [1;2] [1;0]\n% outputs\n0 3 2 1 1 2\n1/2 rate",
         "2 3 4\r0 1 1 2 1 0\r0 3 2 1 1 2\r\r5 7\r",
     };

@@ -20,7 +20,8 @@ static double power_of_difference(samples a, samples b)
 TEST(soft_values_match_brute_force)
 {
     const double noise = 0.7;
-    for (codelink_modulation modulation = CODELINK_BPSK; modulation <= CODELINK_QPSK; modulation++) {
+    for (codelink_modulation modulation = CODELINK_BPSK; modulation <= CODELINK_QPSK;
+         modulation++) {
         const size_t width = codelink_bits_per_symbol(modulation, NULL);
         const uint8_t *labels = bits_of(width == 1 ? "0 1" : "00 01 10 11", NULL);
         const samples points = map_bits(modulation, labels, width << width);
@@ -35,8 +36,8 @@ TEST(soft_values_match_brute_force)
             for (size_t bit = 0; bit < width; bit++) {
                 double likelihood[2] = {0};
                 for (size_t i = 0; i < points.count; i++)
-                    likelihood[labels[i * width + bit]] +=
-                        exp(-(pow(y.re - points.at[i].re, 2) + pow(y.im - points.at[i].im, 2)) / noise);
+                    likelihood[labels[i * width + bit]] += exp(
+                        -(pow(y.re - points.at[i].re, 2) + pow(y.im - points.at[i].im, 2)) / noise);
                 assert_near(soft[bit], log(likelihood[1] / likelihood[0]), 1e-4);
             }
         }
@@ -66,8 +67,8 @@ TEST(the_root_raised_cosine_is_right_at_its_singular_taps)
     for (size_t i = 0; i < COUNT(ROLLOFFS); i++) {
         const samples impulse = zeros(1);
         impulse.at[0].re = 1;
-        const samples taps = shape((codelink_pulse){CODELINK_ROOT_RAISED_COSINE, 4, ROLLOFFS[i], 256},
-                                   impulse, WHOLE);
+        const samples taps = shape(
+            (codelink_pulse){CODELINK_ROOT_RAISED_COSINE, 4, ROLLOFFS[i], 256}, impulse, WHOLE);
         assert_near(power_of_difference(taps, zeros(taps.count)) * (double)taps.count, 4, 1e-3);
         for (int tap = -12; tap <= 12; tap++)
             assert_near(taps.at[512 + tap].re, pulse_from_spectrum(tap / 4.0, ROLLOFFS[i]), 1e-3);
@@ -133,7 +134,8 @@ TEST(the_mixer_follows_its_formula_through_a_change)
     mixer = codelink_mixer_create(&settings, NULL);
     codelink_mixer_down(mixer, up.at, LENGTH, down.at);
     for (size_t i = 0; i < LENGTH; i++) {
-        const double angle = 2 * PI * (12345.678 - (i < CHANGE ? 0 : 777)) * (double)i / 48000 + 0.3;
+        const double angle =
+            2 * PI * (12345.678 - (i < CHANGE ? 0 : 777)) * (double)i / 48000 + 0.3;
         assert_near(up.at[i].re, in.at[i].re * cos(angle) - in.at[i].im * sin(angle), 1e-6);
         assert_near(up.at[i].im, in.at[i].re * sin(angle) + in.at[i].im * cos(angle), 1e-6);
         if (i >= CHANGE)

@@ -17,7 +17,10 @@ static samples random_symbols(codelink_modulation modulation, size_t count)
 static samples transmit(scene link, samples symbols)
 {
     const codelink_channel_settings channel = {{link.ratio, 1, link.esn0_db, random_below(1000)},
-                                               link.offset, link.drift, 2, link.clock_ppm};
+                                               link.offset,
+                                               link.drift,
+                                               2,
+                                               link.clock_ppm};
     const codelink_pulse pulse = {.samples_per_symbol = link.ratio, .rolloff = 0.35};
     return impair(channel, shape(pulse, symbols, WHOLE), WHOLE);
 }
@@ -36,8 +39,8 @@ static void check_errors(scene link, samples sent, samples received, size_t firs
         width * (double)count * gaussian_tail(sqrt(2 * pow(10, (link.esn0_db - 0.3) / 10) / width));
     const size_t errors = compare_symbols(sent, received, first, count, reach).errors;
     if ((double)errors > expected + 4 * sqrt(expected))
-        fail_msg("%zu errors for %.1f, from symbol %zu at %g samples a symbol and offset %g", errors,
-                 expected, first, link.ratio, link.offset);
+        fail_msg("%zu errors for %.1f, from symbol %zu at %g samples a symbol and offset %g",
+                 errors, expected, first, link.ratio, link.offset);
 }
 
 static void check_scene(scene link)
@@ -47,7 +50,8 @@ static void check_scene(scene link)
     const reception got = receive(settings_for(link), transmit(link, sent), WHOLE);
     check_errors(link, sent, got.symbols, 0, SYMBOLS, 8);
     assert_true(got.status.locked);
-    assert_near(got.status.offset_hz, link.offset + link.drift * SYMBOLS, 1e-3 + 3000 * fabs(link.drift));
+    assert_near(got.status.offset_hz, link.offset + link.drift * SYMBOLS,
+                1e-3 + 3000 * fabs(link.drift));
     assert_near(got.status.snr_db, link.esn0_db, 0.7);
     assert_near(got.status.level_db, 0, 0.5);
     assert_near(got.status.clock_ppm, link.clock_ppm, 100);
@@ -206,7 +210,8 @@ TEST(every_window_size_works)
     const samples sent = random_symbols(link.modulation, 40000);
     const samples in = transmit(link, sent);
     codelink_receiver_settings settings = settings_for(link);
-    for (settings.window_symbols = 512; settings.window_symbols <= 65536; settings.window_symbols *= 2)
+    for (settings.window_symbols = 512; settings.window_symbols <= 65536;
+         settings.window_symbols *= 2)
         check_errors(link, sent, receive(settings, in, WHOLE).symbols, 0, sent.count, 8);
 }
 

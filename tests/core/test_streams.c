@@ -3,9 +3,9 @@
 
 typedef codelink_stream_decoder_settings settings;
 
-static const char *const NAMES[] = {"ccsds",       "ccsds@7/8",  "conv:1,6",
-                                    "rsc:13,15",   "lte",        "conv:[1,D,1+D;D^2,1,1+D+D^2]",
-                                    THREE_STATES,  "none"};
+static const char *const NAMES[] = {"ccsds",      "ccsds@7/8", "conv:1,6",
+                                    "rsc:13,15",  "lte",       "conv:[1,D,1+D;D^2,1,1+D+D^2]",
+                                    THREE_STATES, "none"};
 
 // The fewest errors in `count` bits from `first` on, at any shift within `reach`.
 static size_t errors_at_best_shift(const uint8_t *sent, decoded_stream got, size_t first,
@@ -105,11 +105,13 @@ static void check_every_alignment(const char *name, size_t period, bool transpar
         rotate(soft, count, quarters);
         for (size_t skipped = 0; skipped < period; skipped++) {
             const settings how = {quarters % 2 ? CODELINK_QPSK : CODELINK_BPSK, transparent, false};
-            const decoded_stream got = decode_stream(name, how, soft + skipped, count - skipped, WHOLE);
+            const decoded_stream got =
+                decode_stream(name, how, soft + skipped, count - skipped, WHOLE);
             assert_int_equal(errors_at_best_shift(bits, got, 40, BITS - 100, 16), 0);
             assert_true(got.status.locked);
             assert_int_equal(got.status.polarity_ambiguous, transparent);
-            assert_int_equal(got.status.rotation_degrees, 90 * (transparent ? quarters % 2 : quarters));
+            assert_int_equal(got.status.rotation_degrees,
+                             90 * (transparent ? quarters % 2 : quarters));
             assert_int_equal(got.status.realignments, 0);
         }
     }

@@ -24,16 +24,16 @@ TEST(bits_and_soft_values_are_told_apart)
     check("0 1", CODELINK_TEXT_SOFT, (float[]){0, 1}, 2);
     check("[0, 1, -1]", CODELINK_TEXT_ANY, (float[]){0, 1, -1}, 3);
     check("3,-4,5\n1,2,3\n", CODELINK_TEXT_ANY, (float[]){3, -4, 5, 1, 2, 3}, 6);
-    check("\xe2\x88\x92" "0.5;2.5e-1 ? -inf # 7", CODELINK_TEXT_ANY, (float[]){-0.5F, 0.25F, 0, -INFINITY}, 4);
+    check("\xe2\x88\x92"
+          "0.5;2.5e-1 ? -inf # 7",
+          CODELINK_TEXT_ANY, (float[]){-0.5F, 0.25F, 0, -INFINITY}, 4);
 }
 
 TEST(what_could_be_misread_is_refused)
 {
     static const char *const CASES[][2] = {
-        {"-0,6 2,2", "decimal commas"},
-        {"0,6;-2,2", "decimal commas"},
-        {"0.5\n1.5x", "typed:2: '1.5x'"},
-        {"0110 0120", "looks like bits"},
+        {"-0,6 2,2", "decimal commas"},   {"0,6;-2,2", "decimal commas"},
+        {"0.5\n1.5x", "typed:2: '1.5x'"}, {"0110 0120", "looks like bits"},
         {"0x1f 2", "looks like bits"},
     };
     float *soft = NULL;

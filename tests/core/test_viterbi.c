@@ -19,9 +19,19 @@ static double correlation(codelink_code *code, const uint8_t *bits, const float 
 static void for_many_codes(void (*check)(const char *name, const char *mode))
 {
     static const char *const LINEAR[] = {
-        "conv:7,5",      "ccsds",       "conv:171,132", "conv:1,6", "conv:3,3,3,1",
-        "lte",           "ccsds@3/4",   "rsc:13,15",    "conv:6,5", "conv:[1,D,1,0;0,1,D,1]",
-        "conv:[1,D,1+D;D^2,1,1+D+D^2]", "conv:[1,0,1;0,1+D^2,D]", "conv:7,5,7,7,5,3,6,5,7",
+        "conv:7,5",
+        "ccsds",
+        "conv:171,132",
+        "conv:1,6",
+        "conv:3,3,3,1",
+        "lte",
+        "ccsds@3/4",
+        "rsc:13,15",
+        "conv:6,5",
+        "conv:[1,D,1,0;0,1,D,1]",
+        "conv:[1,D,1+D;D^2,1,1+D+D^2]",
+        "conv:[1,0,1;0,1+D^2,D]",
+        "conv:7,5,7,7,5,3,6,5,7",
     };
     static const char *const MODES[] = {"terminated", "truncated", "tail-biting"};
     for (size_t i = 0; i < COUNT(LINEAR) * COUNT(MODES); i++)
@@ -86,7 +96,8 @@ static void check_levels_and_batches(const char *name, const char *mode)
     enum { BITS = 338, FRAMES = 70 };
     codelink_code *code = make_code(name, BITS, mode, NULL);
     const size_t n = codelink_code_n(code);
-    const float *soft = noisy(encode(code, random_bits((size_t)FRAMES * BITS), FRAMES), FRAMES * n, 0.9);
+    const float *soft =
+        noisy(encode(code, random_bits((size_t)FRAMES * BITS), FRAMES), FRAMES * n, 0.9);
     const uint8_t *together = decode(code, soft, FRAMES);
     for (size_t level = 0; use_level(level); level++) {
         code = make_code(name, BITS, mode, NULL);
@@ -116,8 +127,8 @@ TEST(textbook_examples)
 
 static void check_round_trip(codelink_code *code, const uint8_t *bits)
 {
-    assert_memory_equal(decode(code, noisy(encode(code, bits, 1), codelink_code_n(code), 0), 1), bits,
-                        codelink_code_k(code));
+    assert_memory_equal(decode(code, noisy(encode(code, bits, 1), codelink_code_n(code), 0), 1),
+                        bits, codelink_code_k(code));
 }
 
 TEST(paths_that_never_merge_are_still_followed_from_the_start)
@@ -180,7 +191,8 @@ TEST(the_scale_of_the_input_does_not_matter)
     for (size_t i = 0; i < COUNT(SCALES); i++) {
         for (size_t j = 0; j < count; j++)
             scaled[j] = soft[j] * SCALES[i];
-        assert_near((double)differences(decode(code, scaled, FRAMES), bits, ALL), errors, errors / 50);
+        assert_near((double)differences(decode(code, scaled, FRAMES), bits, ALL), errors,
+                    errors / 50);
     }
 
     int8_t *narrow = scratch(count);

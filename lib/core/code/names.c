@@ -16,11 +16,20 @@ static const struct {
     codelink_code_listing listing;
 } FORMS[] = {
     {"none", &cl_trellis_family, cl_trellis_uncoded, false, {"none", "uncoded"}},
-    {"conv", &cl_trellis_family, cl_trellis_convolutional, false,
+    {"conv",
+     &cl_trellis_family,
+     cl_trellis_convolutional,
+     false,
      {"conv:171,133", "convolutional, in octal (~133 inverts) or as G(D): conv:[1,D,1,0;0,1,D,1]"}},
-    {"rsc", &cl_trellis_family, cl_trellis_recursive, false,
+    {"rsc",
+     &cl_trellis_family,
+     cl_trellis_recursive,
+     false,
      {"rsc:13,15", "recursive systematic, feedback first"}},
-    {"fsm", &cl_trellis_family, cl_trellis_from_fsm, true,
+    {"fsm",
+     &cl_trellis_family,
+     cl_trellis_from_fsm,
+     true,
      {"fsm:FILE", "any finite-state encoder, in gr-trellis's file format"}},
 };
 
@@ -29,7 +38,8 @@ static const struct {
     const char *definition;
     const char *punctured_definition; // where the standard changes the code to puncture it
 } PRESETS[] = {
-    {{"ccsds", "conv:171,~133; punctured (ccsds@3/4), it is not inverted"}, "conv:171,~133",
+    {{"ccsds", "conv:171,~133; punctured (ccsds@3/4), it is not inverted"},
+     "conv:171,~133",
      "conv:171,133"},
     {{"ccsds-uninverted", "conv:171,133, also the code of DVB-S"}, "conv:171,133", NULL},
     {{"nasa-dsn", "conv:~133,171"}, "conv:~133,171", NULL},

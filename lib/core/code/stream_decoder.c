@@ -123,10 +123,9 @@ static size_t values_ahead(const codelink_stream_decoder *decoder)
 
 static void search(codelink_stream_decoder *decoder)
 {
-    const cl_search_result found =
-        cl_alignment_find(&decoder->search, &decoder->blocks, decoder->received + decoder->cursor,
-                          values_ahead(decoder), decoder->rotation,
- decoder->ever_locked && decoder->status.locked);
+    const cl_search_result found = cl_alignment_find(
+        &decoder->search, &decoder->blocks, decoder->received + decoder->cursor,
+        values_ahead(decoder), decoder->rotation, decoder->ever_locked && decoder->status.locked);
     if (found.changed) {
         decoder->cursor = (size_t)((ptrdiff_t)decoder->cursor + found.alignment.shift);
         decoder->rotation = found.alignment.rotation;

@@ -89,8 +89,7 @@ static bool set_up(trellis_code *code, const codelink_code_settings *settings, c
         size->k = DEFAULT_FRAME_BITS - DEFAULT_FRAME_BITS % trellis->input_bits;
     const size_t longest = (size_t)MAX_STEPS_TIMES_STATES / trellis->states * trellis->input_bits;
     if (size->k > longest)
-        return CL_INVALID(error,
-                          "with %u states the limit is %zu bits a frame; stream longer data",
+        return CL_INVALID(error, "with %u states the limit is %zu bits a frame; stream longer data",
                           trellis->states, longest);
     return set_mode(code, settings->mode, error) && resize(code, size, error) &&
            cl_frame_decoder_create(&code->decoder, trellis, &code->tail, code->tail_biting,

@@ -12,7 +12,8 @@ enum { LEAST_BINS_PER_BAUD = 24 };
 bool cl_band_finder_create(cl_band_finder *finder, double samples_per_symbol, double rolloff,
                            cl_pool *pool, codelink_error *error)
 {
-    const size_t bins = (size_t)1 << cl_bit_length((size_t)(LEAST_BINS_PER_BAUD * samples_per_symbol));
+    const size_t bins =
+        (size_t)1 << cl_bit_length((size_t)(LEAST_BINS_PER_BAUD * samples_per_symbol));
     const double bins_per_baud = (double)bins / samples_per_symbol;
     finder->bins = bins;
     finder->reach = (size_t)(bins_per_baud * (1 + rolloff) / 2);

@@ -217,7 +217,8 @@ static void derotate(codelink_complex *grid, size_t symbols, const float *phases
         for (size_t i = 0; i < BLOCK / CL_GRID; i++) {
             const float turns = phases[done + i];
             // A symbol's phase belongs between its second and third samples.
-            const uint32_t middle = (uint32_t)(int32_t)((turns - (float)(int32_t)turns) * -0x1p30F) * 4;
+            const uint32_t middle =
+                (uint32_t)(int32_t)((turns - (float)(int32_t)turns) * -0x1p30F) * 4;
             const uint32_t eighth = (uint32_t)(int32_t)((phases[done + i + 1] - turns) * -0x1p29F);
             for (uint32_t sample = 0; sample < CL_GRID; sample++)
                 undo[CL_GRID * i + sample] = middle + (2 * sample - 3) * eighth;

@@ -70,7 +70,8 @@ static size_t steady_run(const cl_level_meter *meter, size_t block, size_t direc
         const double mean = seen / (double)count;
         const double drift = POWER_DEVIATIONS / sqrt((double)(count * CL_LEVEL_BLOCK));
         // The block before a step may hold a part of it.
-        if (next > STEP_RATIO * mean || STEP_RATIO * next < mean || fabs(mean - nearer) > drift * nearer)
+        if (next > STEP_RATIO * mean || STEP_RATIO * next < mean ||
+            fabs(mean - nearer) > drift * nearer)
             return cl_max(count, 2) - 2;
         nearer = cl_bit_count(count) == 1 ? mean : nearer;
         seen += next;
@@ -116,7 +117,7 @@ cl_level cl_level_at(const cl_level_meter *meter, size_t block, size_t reach)
     const double signal = bpsk && square < IDLE_RAIL_RATIO * idle
                               ? square - idle
                               : (bpsk ? 1 : 2) * rail_signal(meter, sum.magnitude / count, square);
-    const double held = fmin(fmax(signal, power * LEAST_SNR / (1 + LEAST_SNR)),
-                             power * MOST_SNR / (1 + MOST_SNR));
+    const double held =
+        fmin(fmax(signal, power * LEAST_SNR / (1 + LEAST_SNR)), power * MOST_SNR / (1 + MOST_SNR));
     return (cl_level){held, power - held};
 }

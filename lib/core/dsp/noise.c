@@ -55,7 +55,8 @@ void codelink_noise_add(codelink_noise *noise, const float *in, size_t count, fl
         const size_t odd = noise->used % 2;
         const size_t length = cl_min((size_t)2 * PAIRS - odd, count - done);
         codelink_complex pairs[PAIRS];
-        noise->kernels->gaussian(noise->seed, noise->used / 2, cl_divide_up(odd + length, 2), pairs);
+        noise->kernels->gaussian(noise->seed, noise->used / 2, cl_divide_up(odd + length, 2),
+                                 pairs);
         const float *normal = (const float *)pairs + odd;
         for (size_t i = 0; i < length; i++)
             out[done + i] = in[done + i] + deviation * normal[i];

@@ -27,8 +27,8 @@ bool cl_resampler_create(cl_resampler *resampler, cl_filter_bank bank, double st
     const cl_simd *simd = cl_simd_select(error);
     if (!simd)
         return false;
-    *resampler = (cl_resampler){
-        .kernels = simd->dsp, .bank = bank, .step = cl_place_at(step), .lead = lead};
+    *resampler =
+        (cl_resampler){.kernels = simd->dsp, .bank = bank, .step = cl_place_at(step), .lead = lead};
     resampler->room = leading_zeros(resampler) + 2 * bank.length + CHUNK;
     resampler->held = CL_TAKE(pool, codelink_complex, resampler->room);
     if (!cl_pool_check(pool, error))

@@ -10,7 +10,7 @@ typedef struct {
     const cl_dsp_kernels *kernels;
     cl_filter_bank bank;
     cl_place step; // input samples an output; may be changed between calls
-    double lead;   // outputs start this many inputs before the first, and end as many after the last
+    double lead; // outputs start this many inputs before the first, and end as many after the last
     codelink_complex *held;
     size_t room, filled;
     cl_place place;

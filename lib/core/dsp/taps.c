@@ -80,7 +80,8 @@ static double pulse_gain(const codelink_pulse *pulse)
 
 static cl_filter_bank empty_bank(size_t length, size_t centre, size_t phases, cl_pool *pool)
 {
-    return (cl_filter_bank){CL_TAKE(pool, float, 2 * length *(phases + 1)), length, phases, centre};
+    return (cl_filter_bank){CL_TAKE(pool, float, 2 * length * (phases + 1)), length, phases,
+                            centre};
 }
 
 // In samples, for entry `index` of the whole bank.

@@ -163,7 +163,8 @@ static fit fit_piece(const search *task, unsigned level, size_t first)
     if (!task->tracked || level >= TRACKING_LEVELS)
         return fit_near(task, piece, length, peak, search_price);
 
-    const size_t lowest = (size_t)lround((remainder(task->expected, 1) + 2) * (double)bins) - TRACKING_BINS;
+    const size_t lowest =
+        (size_t)lround((remainder(task->expected, 1) + 2) * (double)bins) - TRACKING_BINS;
     size_t near = lowest % bins;
     for (size_t bin = lowest; bin <= lowest + (size_t)2 * TRACKING_BINS; bin++)
         near = finder->powers[bin % bins] > finder->powers[near] ? bin % bins : near;
@@ -206,7 +207,9 @@ static void fill_gaps(double *frequencies, size_t cells, double expected)
         size_t end = first;
         while (end < cells && isnan(frequencies[end]))
             end++;
-        const double after = end < cells ? frequencies[end] : first ? frequencies[first - 1] : expected;
+        const double after = end < cells ? frequencies[end]
+                             : first     ? frequencies[first - 1]
+                                         : expected;
         const double before = first ? frequencies[first - 1] : after;
         for (size_t cell = first; cell < end; cell++)
             frequencies[cell] = 2 * cell < first + end ? before : after;

@@ -18,7 +18,7 @@ typedef struct {
     double evidence;         // in the whole window; 0 if no line was found
     double central_evidence; // in its middle half
     double frequency;        // cycles a value, at the end of the middle half
-double surest_frequency; // where the line is clearest
+    double surest_frequency; // where the line is clearest
 } cl_tone;
 
 typedef struct {

@@ -72,9 +72,10 @@ static void try_frequency(cl_carrier_search *search, const cl_window *window, do
     if (distance(frequency, search->expected.frequency) < pull_in(search) / 2 ||
         distance(frequency, search->best.frequency) < pull_in(search) / 2)
         return;
-    cl_synchronise(&search->sync, window,
-                   (cl_expectation){.frequency = frequency, .clock_rate = search->expected.clock_rate},
-                   &search->trial);
+    cl_synchronise(
+        &search->sync, window,
+        (cl_expectation){.frequency = frequency, .clock_rate = search->expected.clock_rate},
+        &search->trial);
     const bool trial_is_signal = is_signal(&search->trial);
     if (trial_is_signal != is_signal(&search->best) ? trial_is_signal
                                                     : merit(&search->trial) > merit(&search->best))
@@ -109,7 +110,8 @@ static void expect_next(cl_carrier_search *search)
     const double mean = cl_mean_carrier_frequency(sync, best);
     const double moved = remainder(mean - search->frequency, 1) * sync->samples_per_symbol;
     // Beyond the pull-in range it has jumped.
-    const bool followed = locked && expected->tracked && distance(mean, search->frequency) < pull_in(search);
+    const bool followed =
+        locked && expected->tracked && distance(mean, search->frequency) < pull_in(search);
     expected->drift = update_drift(search, followed ? moved / hop : 0);
     expected->tracked = locked;
     if (is_signal(best)) {

@@ -100,7 +100,8 @@ static bool set_up(codelink_deframer *deframer, const codelink_deframer_settings
                             : deframer->convincing;
 
     cl_pool *pool = &deframer->pool;
-    const size_t ring = (size_t)1 << cl_bit_length(deframer->sync_bits + 8 * deframer->frame_bytes + 2);
+    const size_t ring =
+        (size_t)1 << cl_bit_length(deframer->sync_bits + 8 * deframer->frame_bytes + 2);
     deframer->ring_mask = ring - 1;
     deframer->view_count = settings->quarter_turns ? 2 : 1;
     for (size_t i = 0; i < deframer->view_count; i++)
@@ -155,7 +156,8 @@ static uint64_t receive(codelink_deframer *deframer, uint8_t bit)
 }
 
 // In the better polarity.
-static unsigned sync_errors(const codelink_deframer *deframer, const view *stream, uint64_t position)
+static unsigned sync_errors(const codelink_deframer *deframer, const view *stream,
+                            uint64_t position)
 {
     const unsigned misses = stream->misses[position & deframer->ring_mask];
     return (unsigned)cl_min(misses, deframer->sync_bits - misses);
@@ -187,7 +189,8 @@ static bool take_frame(codelink_deframer *deframer, const view *stream, uint64_t
     for (size_t i = 0; i < deframer->frame_bytes; i++) {
         unsigned byte = 0;
         for (size_t bit = 8 * i; bit < 8 * i + 8; bit++)
-            byte = byte << 1 | stream->bits[(position + deframer->sync_bits + bit) & deframer->ring_mask];
+            byte = byte << 1 |
+                   stream->bits[(position + deframer->sync_bits + bit) & deframer->ring_mask];
         deframer->frame[i] = (uint8_t)(byte ^ deframer->scrambler[i] ^ (inverted ? 0xff : 0));
     }
     const int corrected = cl_reed_solomon_correct(&deframer->reed_solomon, deframer->frame);

@@ -67,7 +67,8 @@ static bool check_settings(const codelink_receiver_settings *settings, codelink_
                         "the window in samples", error))
         return false;
     return cl_bit_count(settings->window_symbols) == 1 ||
-           CL_INVALID(error, "the window must be a power of two, not %zu", settings->window_symbols);
+           CL_INVALID(error, "the window must be a power of two, not %zu",
+                      settings->window_symbols);
 }
 
 static cl_search_range search_range(const codelink_receiver_settings *settings)
@@ -96,7 +97,8 @@ static bool set_up(codelink_receiver *receiver, codelink_error *error)
         return false;
 
     cl_pool *pool = &receiver->pool;
-    const codelink_pulse pulse = {.samples_per_symbol = settings->sample_rate / settings->symbol_rate,
+    const codelink_pulse pulse = {.samples_per_symbol =
+                                      settings->sample_rate / settings->symbol_rate,
                                   .rolloff = settings->rolloff};
     if (!cl_carrier_search_create(&receiver->search, &pulse, 1U << receiver->bits_per_symbol,
                                   settings->window_symbols, search_range(settings), pool, error))
@@ -218,8 +220,10 @@ static void update_status(codelink_receiver *receiver, level_sums sums)
     const double power = sums.signal / sums.symbols * (settings->real_input ? 2 : 1);
     status->snr_db = steadied(status->snr_db, 10 * log10(sums.snr / sums.symbols), 1);
     status->level_db = steadied(status->level_db, 10 * log10(power), 1);
-    status->clock_ppm = steadied(status->clock_ppm, search->expected.clock_rate / CL_CLOCK_GROUP * 1e6, 500);
-    status->offset_hz = remainder(search->frequency - search->range.hint, 1) * settings->sample_rate;
+    status->clock_ppm =
+        steadied(status->clock_ppm, search->expected.clock_rate / CL_CLOCK_GROUP * 1e6, 500);
+    status->offset_hz =
+        remainder(search->frequency - search->range.hint, 1) * settings->sample_rate;
 }
 
 // The time, in the present window, at which the samples received so far end.
@@ -239,7 +243,8 @@ static void slide_window(codelink_receiver *receiver)
                      cl_place_at((double)sync->symbols / 2 * sync->samples_per_symbol));
     const size_t past = window->start.whole;
     receiver->filled = window->count - past;
-    memmove(receiver->samples, receiver->samples + past, receiver->filled * sizeof *receiver->samples);
+    memmove(receiver->samples, receiver->samples + past,
+            receiver->filled * sizeof *receiver->samples);
     window->first_index += past;
     window->start.whole = 0;
 }
@@ -261,7 +266,7 @@ static void receive_window(codelink_receiver *receiver)
     const double last_reading = cl_clock_reading(&search->best, stop);
     const double end = fmax(ceil(last_reading), first);
     const level_sums sums = put_out(receiver, (size_t)(first - origin), (size_t)(end - origin),
-                                 receiver->correcting ? turns : 0);
+                                    receiver->correcting ? turns : 0);
     // A last window that is mostly padding says little.
     if (stop > length / 2 || !receiver->status.locked)
         update_status(receiver, sums);
@@ -318,7 +323,8 @@ size_t codelink_receiver_flush(codelink_receiver *receiver, codelink_complex *sy
 {
     size_t produced = 0;
     while (drain(receiver, symbols, soft, capacity, &produced)) {
-        if (!receiver->received || end_of_input(receiver) <= (double)receiver->search.sync.symbols / 4) {
+        if (!receiver->received ||
+            end_of_input(receiver) <= (double)receiver->search.sync.symbols / 4) {
             restart(receiver);
             break;
         }

@@ -56,7 +56,8 @@ bool cl_reed_solomon_set_up(cl_reed_solomon *code, const codelink_deframer_setti
         return CL_INVALID(error, "Reed-Solomon needs a function to decode a codeword");
 
     const size_t bytes = settings->frame_bytes;
-    const size_t depth = settings->interleave ? settings->interleave : cl_divide_up(bytes, CODEWORD);
+    const size_t depth =
+        settings->interleave ? settings->interleave : cl_divide_up(bytes, CODEWORD);
     if (depth > MAX_INTERLEAVE)
         return CL_INVALID(error, "a frame holds at most %d Reed-Solomon codewords of %d bytes",
                           MAX_INTERLEAVE, CODEWORD);

@@ -12,13 +12,14 @@ enum {
     CLOCK_CELL = 16, // groups
     INTERPOLATING_DELAYS = 256,
 };
-#define MAX_IMBALANCE 0.22 // symbol rates
+#define MAX_IMBALANCE 0.22   // symbol rates
 #define MAX_STEADY_SHARE 0.7 // of the power
 #define CLOCK_GROUP_MIDDLE ((CL_CLOCK_GROUP - 1.0 / CL_GRID) / 2)
 
 size_t cl_window_samples(const cl_synchroniser *sync)
 {
-    return (size_t)ceil((double)sync->symbols * sync->samples_per_symbol) + sync->matched.length + 1;
+    return (size_t)ceil((double)sync->symbols * sync->samples_per_symbol) + sync->matched.length +
+           1;
 }
 
 bool cl_synchroniser_create(cl_synchroniser *sync, const codelink_pulse *pulse, unsigned order,
@@ -139,8 +140,9 @@ void cl_synchronise(cl_synchroniser *sync, const cl_window *window, cl_expectati
 
 double cl_carrier_frequency(const cl_synchroniser *sync, const cl_synchronisation *result)
 {
-    return remainder(
-        result->frequency + result->carrier.frequency / (sync->order * sync->samples_per_symbol), 1);
+    return remainder(result->frequency +
+                         result->carrier.frequency / (sync->order * sync->samples_per_symbol),
+                     1);
 }
 
 double cl_mean_carrier_frequency(const cl_synchroniser *sync, const cl_synchronisation *result)

@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     double frequency; // of the mixer, in cycles a sample
     cl_tone carrier, clock;
-    double imbalance; // symbol rates, from the carrier to the spectrum's centre of gravity
+    double imbalance;       // symbol rates, from the carrier to the spectrum's centre of gravity
     codelink_complex *grid; // filtered, CL_GRID a symbol, with the carrier's phase removed
     float *carrier_phases;  // turns, by symbol
     float *clock_phases;    // turns, by group

@@ -120,12 +120,14 @@ cl_search_result cl_alignment_find(cl_alignment_search *search, cl_blocks *block
     cl_search_result result = {
         .alignment = alignment_of(search, chosen, present),
         .changed = chosen != PRESENT,
-        .locked = costs[change ? best : PRESENT] + (was_locked ? TO_STAY_LOCKED : TO_LOCK) * spread <
-                  control,
+        .locked =
+            costs[change ? best : PRESENT] + (was_locked ? TO_STAY_LOCKED : TO_LOCK) * spread <
+            control,
     };
     result.polarity_ambiguous =
         result.locked && costs[inverse] < costs[chosen] + TO_STAY_LOCKED * spread;
     // With a change ahead, or no lock, every block is looked at.
-    result.alarm = result.locked && change == result.changed ? (costs[chosen] + control) / (2 * mass) : -1;
+    result.alarm =
+        result.locked && change == result.changed ? (costs[chosen] + control) / (2 * mass) : -1;
     return result;
 }

@@ -34,8 +34,10 @@ static bool explain_no_tail(uint32_t stranded, uint32_t states, bool settled, si
 {
     static const char ADVICE[] = "use the truncated or the streaming mode";
     if (stranded < states && settled)
-        return CL_INVALID(error, "the machine has no tail: no input leads from state %u back to "
-                                 "state 0; %s", stranded, ADVICE);
+        return CL_INVALID(error,
+                          "the machine has no tail: no input leads from state %u back to "
+                          "state 0; %s",
+                          stranded, ADVICE);
     if (period > 1)
         return CL_INVALID(error,
                           "the machine has no tail of one fixed length: it returns to state 0 "

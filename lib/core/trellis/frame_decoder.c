@@ -20,10 +20,10 @@ enum {
 
 // How the frames of one job are cut into lanes.
 typedef struct {
-    size_t steps;      // of data in a frame
-    size_t received;   // soft values a frame
-    size_t stretches;  // lanes a frame
-    size_t pitch;      // between frames, in `whole`
+    size_t steps;     // of data in a frame
+    size_t received;  // soft values a frame
+    size_t stretches; // lanes a frame
+    size_t pitch;     // between frames, in `whole`
     cl_lane_job job;
 } layout;
 
@@ -81,7 +81,8 @@ static void decode_in_floats(cl_frame_decoder *decoder, const float *soft, size_
 {
     if (decoder->tail_biting)
         cl_reference_decode_biting(&decoder->reference, soft, steps,
-                                   decoder->always_reference ? SIZE_MAX : MAX_FALLBACK_STARTS, bits);
+                                   decoder->always_reference ? SIZE_MAX : MAX_FALLBACK_STARTS,
+                                   bits);
     else
         cl_reference_decode(&decoder->reference, soft, steps, decoder->tail, bits);
 }

@@ -13,9 +13,9 @@ typedef struct {
 
 typedef struct {
     const cl_trellis *trellis;
-    cl_branch *branches;   // sorted by the state entered, then by the state left
-    uint32_t *first;       // state s is entered by branches first[s] up to first[s + 1]
-    uint16_t *labels;      // the distinct output symbols; with two output bits, all four in order
+    cl_branch *branches; // sorted by the state entered, then by the state left
+    uint32_t *first;     // state s is entered by branches first[s] up to first[s + 1]
+    uint16_t *labels;    // the distinct output symbols; with two output bits, all four in order
     uint32_t label_count;
     uint16_t *label_of;    // by the trellis's own branch number
     uint32_t *first_plane; // state s needs decision bits first_plane[s] up to first_plane[s + 1]

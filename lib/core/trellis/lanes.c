@@ -203,8 +203,8 @@ void cl_lanes_trace(cl_lanes *lanes, const cl_lane_job *job, size_t max_repairs)
     const uint64_t continued = job->continuing >> 1;
     lanes->kernels->find_best(&lanes->work, lanes->best);
     memcpy(lanes->trace_ends, lanes->best, states * sizeof(uint64_t));
-    for (size_t repairs = 0; run_backward(lanes, job, repairs > 0) && continued && repairs < max_repairs;
-         repairs++) {
+    for (size_t repairs = 0;
+         run_backward(lanes, job, repairs > 0) && continued && repairs < max_repairs; repairs++) {
         for (size_t state = 0; state < states; state++)
             lanes->trace_ends[state] =
                 (lanes->trace_starts[state] >> 1 & continued) | (lanes->best[state] & ~continued);

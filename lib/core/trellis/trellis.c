@@ -68,8 +68,9 @@ static inline uint32_t branch_of(uint32_t state, const uint8_t *bits, unsigned i
 }
 
 static inline size_t encode_steps(const cl_trellis *trellis, unsigned input_bits,
-                                  unsigned output_bits, bool punctured, cl_trellis_position *position,
-                                  const uint8_t *bits, size_t steps, uint8_t *restrict coded)
+                                  unsigned output_bits, bool punctured,
+                                  cl_trellis_position *position, const uint8_t *bits, size_t steps,
+                                  uint8_t *restrict coded)
 {
     const cl_puncturing *puncturing = &trellis->puncturing;
     uint32_t state = position->state;
@@ -93,10 +94,11 @@ size_t cl_trellis_encode(const cl_trellis *trellis, cl_trellis_position *positio
 {
     // With constant widths the inner loops vanish.
     if (trellis->input_bits != 1 || trellis->output_bits != 2)
-        return encode_steps(trellis, trellis->input_bits, trellis->output_bits, true, position, bits,
-                            steps, coded);
-    return cl_is_punctured(trellis) ? encode_steps(trellis, 1, 2, true, position, bits, steps, coded)
-                                    : encode_steps(trellis, 1, 2, false, position, bits, steps, coded);
+        return encode_steps(trellis, trellis->input_bits, trellis->output_bits, true, position,
+                            bits, steps, coded);
+    return cl_is_punctured(trellis)
+               ? encode_steps(trellis, 1, 2, true, position, bits, steps, coded)
+               : encode_steps(trellis, 1, 2, false, position, bits, steps, coded);
 }
 
 uint32_t cl_trellis_walk(const cl_trellis *trellis, uint32_t state, const uint8_t *bits,

@@ -201,8 +201,8 @@ typedef struct {
 
 // From states 2 low and 2 low + 1 to states low and low + half. A decision bit is set where the
 // branch from the odd state is no worse.
-INLINE metric_pair butterfly(butterflies shape, size_t low, size_t part, cl_bytes even, cl_bytes odd,
-                             const cl_row *prices, uint64_t *decisions)
+INLINE metric_pair butterfly(butterflies shape, size_t low, size_t part, cl_bytes even,
+                             cl_bytes odd, const cl_row *prices, uint64_t *decisions)
 {
     const size_t high = low + shape.half;
     const cl_bytes even_to_low = PART(prices[shape.branches[2 * low].label], part);
@@ -299,8 +299,8 @@ static void advance(const cl_lane_work *work, const cl_row *soft, size_t steps, 
         if (taken == 1)
             step_any_graph(&graph, prices, metrics, updated, decisions);
         else if (graph.mirrored)
-            two_steps((butterflies){graph.branches, states / 2, true}, prices, later_prices, metrics,
-                      updated, decisions);
+            two_steps((butterflies){graph.branches, states / 2, true}, prices, later_prices,
+                      metrics, updated, decisions);
         else
             two_steps((butterflies){graph.branches, states / 2, false}, prices, later_prices,
                       metrics, updated, decisions);
@@ -363,7 +363,8 @@ static void add_tail(const cl_lane_work *work, const cl_tail *tail, const cl_row
     cl_row *now = work->spare + states;
     memset(later, 0, states * sizeof *later);
     for (size_t left = 1; left <= tail->steps; left++) {
-        price_step(graph, trellis->output_bits, soft + (tail->steps - left) * trellis->output_bits, work->prices);
+        price_step(graph, trellis->output_bits, soft + (tail->steps - left) * trellis->output_bits,
+                   work->prices);
         for (uint32_t state = 0; state < states; state++) {
             const uint32_t branch = cl_tail_branch(tail, trellis, left, state);
             const cl_row *price = &work->prices[graph->label_of[branch]];

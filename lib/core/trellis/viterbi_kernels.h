@@ -10,8 +10,8 @@
 
 enum {
     CL_LANES = 64,
-    CL_SPAN = 16,        // steps; stretches are whole spans
-    CL_SATURATED = 255,  // a metric that has fallen too far behind to matter
+    CL_SPAN = 16,       // steps; stretches are whole spans
+    CL_SATURATED = 255, // a metric that has fallen too far behind to matter
 };
 
 // One byte a lane. A uint64_t holds one bit a lane.
@@ -27,9 +27,9 @@ typedef struct {
 
 typedef struct {
     const cl_graph *graph;
-    cl_row *metrics; // by state
-    cl_row *spare;   // scratch: two a state
-    cl_row *prices;  // scratch: two a label
+    cl_row *metrics;        // by state
+    cl_row *spare;          // scratch: two a state
+    cl_row *prices;         // scratch: two a label
     uint64_t *spare_states; // scratch: one a state
 } cl_lane_work;
 

@@ -40,7 +40,8 @@ struct guarded {
 flat<uint8_t> to_array(std::vector<uint8_t> bits)
 {
     auto *kept = new std::vector<uint8_t>(std::move(bits));
-    const py::capsule owner(kept, [](void *held) { delete static_cast<std::vector<uint8_t> *>(held); });
+    const py::capsule owner(kept,
+                            [](void *held) { delete static_cast<std::vector<uint8_t> *>(held); });
     return flat<uint8_t>(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
 }
 
@@ -76,7 +77,8 @@ void bind_frames(py::module_ &module)
     py::class_<code>(module, "FrameCode")
         .def(py::init([](const std::string &name, size_t frame_bits, const std::string &mode,
                          const std::string &algorithm) {
-            return std::make_unique<code>(gr::codelink::make_code(name, frame_bits, mode, algorithm));
+            return std::make_unique<code>(
+                gr::codelink::make_code(name, frame_bits, mode, algorithm));
         }))
         .def("k", [](code &self) { return self.use(codelink_code_k); })
         .def("n", [](code &self) { return self.use(codelink_code_n); })
@@ -121,7 +123,8 @@ py::class_<guarded<Object>> bind_stream(py::module_ &module, const char *name)
     };
     const auto flush_all = [](stream &self) {
         return to_array(self.use([](Object *object) {
-            return collect([&](uint8_t *out, size_t capacity) { return flush(object, out, capacity); });
+            return collect(
+                [&](uint8_t *out, size_t capacity) { return flush(object, out, capacity); });
         }));
     };
     return py::class_<stream>(module, name)
@@ -137,7 +140,8 @@ void bind_streams(py::module_ &module)
 {
     using encoder = guarded<codelink_stream_encoder>;
     bind_stream<codelink_stream_encoder, uint8_t, codelink_stream_encoder_process,
-                codelink_stream_encoder_flush, codelink_stream_encoder_rate>(module, "StreamEncoder")
+                codelink_stream_encoder_flush, codelink_stream_encoder_rate>(module,
+                                                                             "StreamEncoder")
         .def(py::init([](const std::string &name, bool differential) {
             return std::make_unique<encoder>(owned<codelink_stream_encoder>(
                 checked(codelink_stream_encoder_create, c_text(name), differential),
@@ -146,7 +150,8 @@ void bind_streams(py::module_ &module)
 
     using decoder = guarded<codelink_stream_decoder>;
     bind_stream<codelink_stream_decoder, float, codelink_stream_decoder_process,
-                codelink_stream_decoder_flush, codelink_stream_decoder_rate>(module, "StreamDecoder")
+                codelink_stream_decoder_flush, codelink_stream_decoder_rate>(module,
+                                                                             "StreamDecoder")
         .def(py::init([](const std::string &name, const std::string &modulation, bool differential,
                          bool aligned) {
             const codelink_stream_decoder_settings settings{

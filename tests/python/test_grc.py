@@ -1,0 +1,157 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Block definitions and examples, through GNU Radio Companion's own compiler."""
+
+import subprocess
+import sys
+
+import pytest
+import yaml
+from gnuradio import codelink, gr
+from scipy.io import wavfile
+
+from commands import ROOT
+from recordings import RATE, as_audio, make_pass, reed_solomon_frame
+
+DEFINITIONS = {path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
+               for path in sorted((ROOT / "grc").glob("*.block.yml"))}
+
+# Runs a generated window, lets `script` act on it step by step, and closes it as a user would.
+DRIVER = """
+import sys
+from PyQt5 import QtCore, QtWidgets
+import {name} as example
+
+def script(top):
+{script}
+
+class Driven(example.{name}):
+    def start(self):
+        super().start()
+        steps = script(self)
+        self.ticker = QtCore.QTimer()
+        self.ticker.timeout.connect(lambda: next(steps, "end") == "end" and self.close())
+        self.ticker.start(100)
+
+example.main(Driven)
+"""
+
+
+def compile_flowgraph(path, folder, screen):
+    result = subprocess.run(["grcc", "-o", folder, path], env=screen, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+def drive(name, script, folder, screen):
+    body = "\n".join("    " + line for line in script)
+    result = subprocess.run([sys.executable, "-c", DRIVER.format(name=name, script=body)],
+                            cwd=folder, env=screen, capture_output=True, text=True, timeout=90)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def block(name, kind, **parameters):
+    return {"name": name, "id": kind, "parameters": parameters,
+            "states": {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}}
+
+
+def flowgraph_of(settings):
+    """Each block between null sources and sinks; `settings` maps ids to parameters."""
+    blocks = [block("samp_rate", "variable", value="32000"),
+              block("throttled", "blocks_null_source"), block("throttle", "blocks_throttle"),
+              block("spent", "blocks_null_sink"), block("messages", "blocks_message_debug"),
+              block("rarely", "blocks_message_strobe", period="1000000")]
+    wires = [["throttled", "0", "throttle", "0"], ["throttle", "0", "spent", "0"],
+             ["rarely", "strobe", "messages", "store"]]
+    for kind, parameters in settings.items():
+        name = kind.removeprefix("codelink_")
+        blocks.append(block(name, kind, **parameters))
+        for side, end in (("inputs", "source"), ("outputs", "sink")):
+            for index, port in enumerate(DEFINITIONS[kind].get(side, [])):
+                if port["domain"] == "message":
+                    ours, other = [name, port["id"]], ["rarely", "strobe"]
+                    other = other if end == "source" else ["messages", "store"]
+                else:
+                    ours, other = [name, str(index)], [f"{name}_{end}_{index}", "0"]
+                    dtype = {"${ input.dtype }": "float", "${ real.dtype }": "complex"}.get(
+                        port["dtype"], port["dtype"])
+                    blocks.append(block(other[0], f"blocks_null_{end}", type=dtype))
+                wires.append(other + ours if end == "source" else ours + other)
+    options = block("every_block", "options", id="every_block", generate_options="qt_gui")
+    return yaml.safe_dump({"options": {key: options[key] for key in ("parameters", "states")},
+                           "blocks": blocks, "connections": wires, "metadata": {"file_format": 1}})
+
+
+def test_every_block_has_a_documented_definition():
+    exported = {name for name in codelink.__all__ if isinstance(getattr(codelink, name), type)
+                and issubclass(getattr(codelink, name), (gr.gr_python.basic_block, gr.basic_block))}
+    assert {f"codelink_{name}" for name in exported | {"link_panel"}} == set(DEFINITIONS)
+    for kind, definition in DEFINITIONS.items():
+        assert definition["id"] == kind and definition["documentation"]
+        assert definition.get("asserts") or not definition.get("parameters")
+        for callback in definition["templates"].get("callbacks", []):
+            assert hasattr(getattr(codelink, kind.removeprefix("codelink_")), callback.split("(")[0])
+
+
+def test_every_block_runs_with_its_defaults(tmp_path, screen):
+    (tmp_path / "all.grc").write_text(flowgraph_of({kind: {} for kind in DEFINITIONS}))
+    compile_flowgraph(tmp_path / "all.grc", tmp_path, screen)
+    script = ["while not top.receiver.nitems_written(0) or not top.decoder.nitems_written(0):",
+              "    yield", "print('ran')"]
+    assert "ran" in drive("every_block", script, tmp_path, screen)
+
+
+@pytest.mark.parametrize("kind, parameters", [
+    ("codelink_stream_decoder", {"code": "conv:79,109"}),
+    ("codelink_encoder", {"code": "rsc:13,15", "mode": "tail-biting", "frame_bits": "70"}),
+    ("codelink_receiver", {"symbol_rate": "samp_rate"}),
+    ("codelink_deframer", {"sync": "'); print('"}),
+])
+def test_asserts_stop_bad_settings(tmp_path, screen, kind, parameters):
+    (tmp_path / "bad.grc").write_text(flowgraph_of({kind: parameters}))
+    result = subprocess.run(["grcc", "-o", tmp_path, tmp_path / "bad.grc"], env=screen,
+                            capture_output=True, text=True)
+    assert result.returncode != 0 and "ssertion" in result.stdout + result.stderr
+
+
+def test_every_example_is_tested_below():
+    assert {path.stem for path in (ROOT / "examples").glob("*.grc")} == {
+        "coded_link", "carrier_mismatch", "satellite_pass"}
+
+
+def test_coded_link(tmp_path, screen):
+    compile_flowgraph(ROOT / "examples/coded_link.grc", tmp_path, screen)
+    printed = drive("coded_link", [
+        "while top.counter.status()['bits'] < 300000: yield",
+        "print(top.counter.status()['ber'])",
+        "top.set_offset(-200e3)",
+        "shown = lambda: [label.text() for label in top.findChildren(QtWidgets.QLabel)]",
+        "while not any(text.startswith(('-200,0', '-199,9')) for text in shown()): yield",
+        "top.set_correction(False)",
+        "while not any(text.startswith('NO LOCK') for text in shown()): yield",
+    ], tmp_path, screen)
+    assert float(printed) < 2e-4
+
+
+def test_carrier_mismatch(tmp_path, screen):
+    compile_flowgraph(ROOT / "examples/carrier_mismatch.grc", tmp_path, screen)
+    printed = drive("carrier_mismatch", [
+        "top.set_ebn0(20)",
+        "for mismatch in (0, 0.5, 1.2):",
+        "    top.set_mismatch(mismatch)",
+        "    until = top.plain_rate.nitems_written(0) + 20000",
+        "    while top.plain_rate.nitems_written(0) < until: yield",
+        "    words = [label.text().split() for label in top.findChildren(QtWidgets.QLabel)]",
+        "    print(*(w[0] for w in words if w and w[0].replace('.', '').lstrip('-').isdigit()))",
+    ], tmp_path, screen)
+    assert [float(word) for word in printed.split()] == pytest.approx(
+        [0, 0.5, 0.5, 0, 0.75, 0.75], abs=0.03)
+
+
+def test_satellite_pass(tmp_path, screen):
+    compile_flowgraph(ROOT / "examples/satellite_pass.grc", tmp_path, screen)
+    sent = [bytes([value]) * 114 for value in range(5)]
+    samples = make_pass([reed_solomon_frame(data, 1, False) for data in sent], 9600, 11500, -60, 5)
+    wavfile.write(tmp_path / "by701.wav", RATE, as_audio(samples))
+    printed = subprocess.check_output([sys.executable, "satellite_pass.py"], cwd=tmp_path,
+                                      text=True, timeout=60)
+    assert printed.split() == [data.hex() for data in sent]

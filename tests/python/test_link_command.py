@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import os
+import signal
+import subprocess
+import time
+
+import pytest
+from gnuradio import blocks, codelink, gr
+
+from commands import assert_refused, link, output, run
+
+
+def test_the_headline_link_is_near_theory():
+    result = link("--headless --code ccsds --modulation qpsk --baud 250000 --offset 120000 "
+                  "--ebn0 4 --bits 20000000")
+    assert result["bits"] == 20_000_000
+    assert result["ber"] == result["bit_errors"] / result["bits"]
+    assert 1.3e-5 < result["ber"] < 2.5e-5
+    assert result["ber_low"] < 1.8e-5 < result["ber_high"]
+    assert (result["frames"], result["frames_lost"], result["slips"]) == (9765, 0, 0)
+    assert 0 < result["frame_errors"] < result["bit_errors"]
+    assert result["snr_db"] == pytest.approx(4, abs=0.2)
+    assert result["offset_hz"] == pytest.approx(120_000, abs=20)
+    assert result["channel_ber"] == pytest.approx(0.0565, rel=0.02)
+
+
+def ideal_ber(modulation, ebn0_db, bits):
+    counter = codelink.ber_counter(max_bits=bits)
+    flowgraph = gr.top_block()
+    flowgraph.connect(
+        codelink.prbs_source(), blocks.head(1, bits + 9999), codelink.stream_encoder("ccsds"),
+        codelink.mapper(modulation),
+        codelink.channel(1, codelink.bits_per_symbol(modulation) / 2, ebn0_db),
+        codelink.demapper(modulation), codelink.stream_decoder("ccsds", aligned=True), counter)
+    flowgraph.run()
+    return counter.status()["ber"]
+
+
+@pytest.mark.parametrize("modulation, offset, ratio", [
+    ("qpsk", "312.5k", 4), ("qpsk", "-50k", 2.2), ("bpsk", "-312.5k", 4)])
+def test_the_receiver_loses_less_than_three_tenths_of_a_db(modulation, offset, ratio):
+    result = link(f"--modulation {modulation} --offset {offset} --samples-per-symbol {ratio} "
+                  "--clock-ppm 50 --drift 100 --ebn0 3 --bits 4e6")
+    assert result["slips"] == result["frames_lost"] == 0
+    assert result["ber"] < ideal_ber(modulation, 2.7, 4_000_000)
+
+
+def test_a_fixed_receiver_can_only_guess():
+    result = link("--offset 312.5k --ebn0 10 --no-carrier-correction --bits 1e5")
+    assert not result["aligned"]
+    assert result["ber"] == pytest.approx(0.5, abs=0.02)
+    assert link("--ebn0 10 --no-carrier-correction --bits 1e5")["bit_errors"] == 0
+
+
+@pytest.mark.parametrize("arguments, expected", [
+    ("--code none --ebn0 5", 5.95e-3),
+    ("--code none --modulation bpsk --differential --ebn0 5", 2 * 5.95e-3),
+])
+def test_uncoded_links(arguments, expected):
+    assert link(arguments + " --offset 77k --bits 1e6")["ber"] == pytest.approx(expected, rel=0.07)
+
+
+def test_a_seed_repeats_a_run():
+    counts = [link(f"--ebn0 2 --bits 2e5 --seed {seed}")["bit_errors"] for seed in (5, 5, 6)]
+    assert counts[0] == counts[1] != counts[2]
+
+
+def test_without_a_display_it_prints_and_bounds_zero_errors():
+    bare = {key: value for key, value in os.environ.items() if key != "QT_QPA_PLATFORM"}
+    bare.pop("DISPLAY", None)
+    text = output("link --ebn0 9 --seconds 0.4", env=bare).decode()
+    assert "0 errors in 100,000 bits" in text
+    assert "below 3.0e-05" in text
+
+
+def test_memory_does_not_grow_with_the_stream():
+    def peak_kilobytes(bits):
+        process = subprocess.Popen(["codelink", "link", "--json", "--bits", bits],
+                                   stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = status
+        assert status == 0
+        return usage.ru_maxrss
+
+    assert peak_kilobytes("2e7") < peak_kilobytes("2e6") + 2000
+
+
+def test_ctrl_c_prints_the_figures_so_far():
+    with subprocess.Popen(["codelink", "link", "--headless", "--seconds", "1000"],
+                          stdout=subprocess.PIPE) as process:
+        while len(os.listdir(f"/proc/{process.pid}/task")) < 10:  # until the blocks run
+            assert process.poll() is None
+            time.sleep(0.05)
+        process.send_signal(signal.SIGINT)
+        assert b"Bit errors" in process.communicate(timeout=30)[0]
+    assert process.returncode == 130
+
+
+@pytest.mark.parametrize("arguments, words", [
+    ("--code conv:8", "octal"),
+    ("--offset 600k", "the offset must be between"),
+    ("--ebn0 nan", "not a number"),
+    ("--baud 0", "not above zero"),
+    ("--bits 1.5", "whole number"),
+    ("--samples-per-symbol 1.5", "between 2 and"),
+    ("--radio usb:", "only radio"),
+    ("--code none --differential", "quarter turns"),
+])
+def test_bad_options(arguments, words):
+    assert_refused(run("link --headless " + arguments), words)
