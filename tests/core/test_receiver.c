@@ -90,12 +90,12 @@ TEST(soft_values_are_calibrated_at_any_gain)
         for (size_t j = 0; j < in.count; j++)
             in.at[j] = (codelink_complex){in.at[j].re * GAINS[i / 2], in.at[j].im * GAINS[i / 2]};
         const reception got = receive(settings_for(link), in, WHOLE);
-        assert_near(got.status.level_db, 20 * log10(GAINS[i / 2]), 0.3);
+        assert_near(got.status.level_db, 20 * log10f(GAINS[i / 2]), 0.3);
         // True soft values foretell their own error rate, and have the mean square m^2 + 2 m.
         double foretold = 0;
         double square = 0;
         for (size_t j = 0; j < SYMBOLS * width; j++) {
-            foretold += 1 / (1 + exp(fabsf(got.soft[j])));
+            foretold += 1 / (1 + expf(fabsf(got.soft[j])));
             square += got.soft[j] * got.soft[j];
         }
         const double mean = 4 * pow(10, 0.3) / (double)width;

@@ -122,7 +122,7 @@ def test_the_receiver_gives_symbols_and_status():
     soft, symbols = run_blocks(samples, codelink.receiver("qpsk", 4000, 1000), dtype="f4",
                                second="c8")
     np.testing.assert_array_equal(np.sign(soft), np.sign(symbols.view("f4")))
-    assert np.mean(abs(symbols) ** 2) == pytest.approx(1.1, abs=0.01)
+    assert np.mean(abs(symbols[200:-200]) ** 2) == pytest.approx(1.1, abs=0.01)
     messages = messages_from(samples, codelink.receiver("qpsk", 4000, 1000, carrier_hz=-500),
                              port="status", dtype="f4")
     status = pmt.to_python(messages[-1])

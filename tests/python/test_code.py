@@ -20,7 +20,8 @@ def test_sizes():
     assert (code.k, code.n, code.rate) == (2048, 4108, 2048 / 4108)
     code.resize(n=32)
     assert code.k == 10
-    assert codelink.Code("ccsds@3/4", mode="streaming").rate == codelink.code_rate("wifi@3/4") == 0.75
+    assert codelink.Code("ccsds@3/4", mode="streaming").rate == 0.75
+    assert codelink.code_rate("wifi@5/6") == 5 / 6
 
 
 @pytest.mark.parametrize("mode", ["terminated", "truncated", "tail-biting"])

@@ -37,7 +37,8 @@ example.main(Driven)
 
 
 def compile_flowgraph(path, folder, screen):
-    result = subprocess.run(["grcc", "-o", folder, path], env=screen, capture_output=True, text=True)
+    result = subprocess.run(["grcc", "-o", folder, path], env=screen, capture_output=True,
+                            text=True)
     assert result.returncode == 0, result.stdout + result.stderr
 
 
@@ -59,7 +60,7 @@ def flowgraph_of(settings):
     blocks = [block("samp_rate", "variable", value="32000"),
               block("throttled", "blocks_null_source"), block("throttle", "blocks_throttle"),
               block("spent", "blocks_null_sink"), block("messages", "blocks_message_debug"),
-              block("rarely", "blocks_message_strobe", period="1000000")]
+              block("rarely", "blocks_message_strobe", period="500")]
     wires = [["throttled", "0", "throttle", "0"], ["throttle", "0", "spent", "0"],
              ["rarely", "strobe", "messages", "store"]]
     for kind, parameters in settings.items():
@@ -89,7 +90,8 @@ def test_every_block_has_a_documented_definition():
         assert definition["id"] == kind and definition["documentation"]
         assert definition.get("asserts") or not definition.get("parameters")
         for callback in definition["templates"].get("callbacks", []):
-            assert hasattr(getattr(codelink, kind.removeprefix("codelink_")), callback.split("(")[0])
+            setter = callback.split("(")[0]
+            assert hasattr(getattr(codelink, kind.removeprefix("codelink_")), setter)
 
 
 def test_every_block_runs_with_its_defaults(tmp_path, screen):

@@ -88,7 +88,7 @@ def test_memory_does_not_grow_with_the_stream():
 def test_ctrl_c_prints_the_figures_so_far():
     with subprocess.Popen(["codelink", "link", "--headless", "--seconds", "1000"],
                           stdout=subprocess.PIPE) as process:
-        while len(os.listdir(f"/proc/{process.pid}/task")) < 10:  # until the blocks run
+        while "ber_counter" not in subprocess.getoutput(f"cat /proc/{process.pid}/task/*/comm"):
             assert process.poll() is None
             time.sleep(0.05)
         process.send_signal(signal.SIGINT)

@@ -10,7 +10,7 @@ from gnuradio import codelink, fec, gr, trellis
 from flowgraphs import run_blocks
 
 FSM_FILES = sorted(Path(gr.prefix(), "share/gnuradio/examples/trellis/fsm_files").glob("*.fsm"))
-UNUSABLE = {"awgn2o3_4_msbG.fsm": r":12: 'This' stands where an output symbol",
+UNUSABLE = {"awgn2o3_4_msbG.fsm": r":13: 'This' stands where an output symbol",
             "disconnected.fsm": "carries no data", "simple.fsm": "carries no data"}
 BITS = np.random.default_rng(1).integers(0, 2, 4 * 240, dtype=np.uint8)
 

@@ -95,7 +95,7 @@ def test_a_file_that_is_cut_short_gives_what_it_holds(short_pass):
     short_pass.write_bytes(whole[:-3001])
     assert lines(output(CHECKED, short_pass)) == [data.hex() for data in payloads(4, 114)[:3]]
     short_pass.write_bytes(whole[:44])
-    assert run(CHECKED, short_pass).returncode == 1
+    assert_refused(run(CHECKED, short_pass), "no samples")
 
 
 def test_bad_input(short_pass, tmp_path):

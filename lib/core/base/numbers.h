@@ -36,6 +36,12 @@ static inline unsigned cl_bit_length(uint64_t value)
     return value ? 64 - (unsigned)__builtin_clzll(value) : 0;
 }
 
+// Rounded down; 0 for 0.
+static inline unsigned cl_log2(uint64_t value)
+{
+    return 63 - (unsigned)__builtin_clzll(value | 1);
+}
+
 static inline unsigned cl_bit_count(uint64_t value)
 {
     return (unsigned)__builtin_popcountll(value);

@@ -92,7 +92,7 @@ void codelink_code_decode(codelink_code *code, const float *soft, size_t frames,
 static size_t frames_converted_at_once(const codelink_code *code)
 {
     // A power of two divides evenly among a decoder's lanes.
-    return (size_t)1 << (cl_bit_length(code->converted_room / code->size.n) - 1);
+    return (size_t)1 << cl_log2(code->converted_room / code->size.n);
 }
 
 void codelink_code_decode_int8(codelink_code *code, const int8_t *soft, size_t frames,

@@ -165,9 +165,10 @@ static fit fit_piece(const search *task, unsigned level, size_t first)
 
     const size_t lowest =
         (size_t)lround((remainder(task->expected, 1) + 2) * (double)bins) - TRACKING_BINS;
-    size_t near = lowest % bins;
+    const size_t wrap = bins - 1;
+    size_t near = lowest & wrap;
     for (size_t bin = lowest; bin <= lowest + (size_t)2 * TRACKING_BINS; bin++)
-        near = finder->powers[bin % bins] > finder->powers[near] ? bin % bins : near;
+        near = finder->powers[bin & wrap] > finder->powers[near] ? bin & wrap : near;
     const fit tracked = fit_near(task, piece, length, near, TRACKING_PRICE);
     if (near == peak)
         return tracked;

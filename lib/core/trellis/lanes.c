@@ -31,7 +31,7 @@ static void choose_ranges(cl_lanes *lanes, const cl_trellis *trellis)
     const size_t parity =
         cl_max(trellis->output_bits, trellis->input_bits + 1) - trellis->input_bits;
     lanes->level = 16 / sqrtf((float)parity);
-    lanes->normalise_every = CL_SPAN >> (cl_bit_length(parity) - 1);
+    lanes->normalise_every = CL_SPAN >> cl_log2(parity);
 }
 
 bool cl_lanes_create(cl_lanes *lanes, const cl_graph *graph, size_t max_steps, size_t tail_steps,

@@ -8,7 +8,7 @@ import re
 import shutil
 import sys
 import tempfile
-from typing import Any, BinaryIO, Iterable, Iterator, Sequence, cast
+from typing import Any, BinaryIO, Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,16 +61,15 @@ def read_values(words: Sequence[str], form: str, text_kind: str) -> Iterator[NDA
         if form == "text":
             yield _parse_text(file.read(MAX_TEXT_BYTES + 1), source, text_kind)
         else:
-            yield from _binary_chunks(cast(io.BufferedReader, file), source, form)
+            yield from _binary_chunks(file, source, form)
 
 
 @contextlib.contextmanager
 def _open_output(path: str | None) -> Iterator[BinaryIO]:
     """A file appears whole or not at all."""
-    if path in (None, "-"):
+    if path is None or path == "-":
         yield sys.stdout.buffer
         return
-    assert path is not None
     if os.path.exists(path) and not os.path.isfile(path):
         with open(path, "wb") as device:
             yield device

@@ -32,7 +32,7 @@ def _open_recording(path: str) -> Any:
     try:
         source = blocks.wavfile_source(os.fsencode(path), False)
     except RuntimeError:
-        raise ValueError(f"{path} is not a WAV file, or its header is damaged") from None
+        raise ValueError(f"{path} is not a WAV file, or holds no samples") from None
     finally:
         logs.set_default_level(level)
     if source.channels() > 2:

@@ -45,6 +45,10 @@ def _spectrum_sink(sample_rate: float) -> Any:
     return sink
 
 
+def _widget_of(sink: Any) -> Any:
+    return sip.wrapinstance(sink.qwidget(), QtWidgets.QWidget)  # type: ignore[arg-type]
+
+
 class link_panel(gr.hier_block2):
     """Constellation, spectrum, error rates over time, counts and lock.
 
@@ -90,8 +94,7 @@ class link_panel(gr.hier_block2):
             value = self._values[label] = QtWidgets.QLabel(text)
             value.setMinimumWidth(value.fontMetrics().horizontalAdvance("0" * 36))
             figures.addRow(label, value)
-        spectrum, constellation = (sip.wrapinstance(sink.qwidget(), QtWidgets.QWidget)
-                                   for sink in self._sinks)
+        spectrum, constellation = map(_widget_of, self._sinks)
         widget = QtWidgets.QWidget()
         widget.setMinimumSize(1000, 620)
         grid = QtWidgets.QGridLayout(widget)
