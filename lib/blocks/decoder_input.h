@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What the decoder blocks share: their input types, and buffers large enough for a batch.
+// The types of input that the decoder blocks take.
 #ifndef INCLUDED_CODELINK_DECODER_INPUT_H
 #define INCLUDED_CODELINK_DECODER_INPUT_H
 
@@ -28,10 +28,6 @@ inline gr::io_signature::sptr decoder_signature(const std::string &name)
     return gr::io_signature::make(1, 1,
                                   input_named(name) == input_kind::floats ? sizeof(float) : 1);
 }
-
-// GNU Radio sizes a block's input buffer by its output multiple. A decoder claims this many bits
-// until it starts, and then its true multiple: batches can form, yet nothing waits for one.
-constexpr size_t BUFFERED_BITS = 1 << 16;
 
 } // namespace gr::codelink
 

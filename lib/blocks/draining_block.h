@@ -2,8 +2,9 @@
 #ifndef INCLUDED_CODELINK_DRAINING_BLOCK_H
 #define INCLUDED_CODELINK_DRAINING_BLOCK_H
 
+#include "batching_block.h"
+
 #include <codelink/base.h>
-#include <gnuradio/block.h>
 
 #include <mutex>
 
@@ -12,7 +13,7 @@ namespace gr::codelink
 
 // Adapts a core object that holds samples back, and lets them out when its input ends. GNU Radio
 // has no call for the end of a stream, so this asks the input buffer.
-class draining_block : virtual public gr::block
+class draining_block : public batching_block
 {
 public:
     void forecast(int noutput_items, gr_vector_int &ninput_items_required) override;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "batching_block.h"
 #include "core.h"
 #include "decoder_input.h"
 
@@ -12,7 +13,7 @@ namespace
 {
 
 // Turns whole frames of one size into whole frames of another.
-class frame_block : virtual public gr::block
+class frame_block : public batching_block
 {
 public:
     void forecast(int /*noutput_items*/, gr_vector_int &ninput_items_required) override
@@ -35,20 +36,13 @@ public:
         return static_cast<int>(frames * d_out_size);
     }
 
-    bool start() override
-    {
-        set_output_multiple(static_cast<int>(d_out_size));
-        return block::start();
-    }
-
 protected:
     void set_sizes(size_t in_size, size_t out_size)
     {
         d_in_size = in_size;
         d_out_size = out_size;
         set_relative_rate(out_size, in_size);
-        set_output_multiple(
-            static_cast<int>(std::max<size_t>(BUFFERED_BITS / out_size, 1) * out_size));
+        ask_for_long_input(out_size);
     }
 
     virtual void convert(const void *in, size_t frames, uint8_t *out) = 0;

@@ -23,7 +23,7 @@ public:
     {
         codelink_receiver_set_carrier_correction(d_receiver.get(), carrier_correction);
         set_relative_rate(d_symbols_per_sample * static_cast<double>(d_bits));
-        set_output_multiple(static_cast<int>(d_bits));
+        ask_for_long_input(d_bits);
         set_tag_propagation_policy(TPP_DONT); // the two outputs have different rates
         message_port_register_out(status_port());
     }

@@ -48,18 +48,12 @@ public:
         : gr::block("stream_decoder", decoder_signature(input), io_signature::make(1, 1, 1)),
           d_decoder(checked(codelink_stream_decoder_create, c_text(code), &settings),
                     codelink_stream_decoder_destroy),
-          d_input(input_named(input)), d_widened(d_input == input_kind::floats ? 0 : BUFFERED_BITS)
+          d_input(input_named(input)), d_widened(d_input == input_kind::floats ? 0 : BATCH_ITEMS)
     {
         const codelink_rate rate = codelink_stream_decoder_rate(d_decoder.get());
         set_relative_rate(rate.bits, rate.coded_bits);
-        set_output_multiple(BUFFERED_BITS);
+        ask_for_long_input(1);
         message_port_register_out(status_port());
-    }
-
-    bool start() override
-    {
-        set_output_multiple(1);
-        return block::start();
     }
 
     pmt::pmt_t status() override

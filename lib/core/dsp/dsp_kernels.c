@@ -49,6 +49,30 @@ static size_t filter(const cl_filter_bank *bank, const codelink_complex *in, siz
     return count;
 }
 
+static void double_rate(const cl_filter_bank *bank, const codelink_complex *restrict in,
+                        size_t count, codelink_complex *restrict out)
+{
+    enum { VECTORS = 4, SAMPLES = VECTORS * CL_FLOAT_LANES / 2 };
+    const float *taps = bank->taps + 2 * bank->length;
+    for (size_t first = 0; first < count; first += SAMPLES) {
+        const float *early = (const float *)(in + first - bank->centre);
+        const float *late = early + 2 * (bank->length - 1);
+        cl_floats sums[VECTORS] = {0};
+        for (size_t tap = 0; tap < bank->length / 2; tap++, early += 2, late -= 2) {
+#pragma GCC unroll 4
+            for (size_t i = 0; i < VECTORS; i++)
+                sums[i] += taps[2 * tap] * (cl_load_floats(early + i * CL_FLOAT_LANES) +
+                                            cl_load_floats(late + i * CL_FLOAT_LANES));
+        }
+        codelink_complex halfway[SAMPLES];
+        memcpy(halfway, sums, sizeof halfway);
+        for (size_t i = 0; i < SAMPLES; i++) {
+            out[2 * (first + i)] = in[first + i];
+            out[2 * (first + i) + 1] = halfway[i];
+        }
+    }
+}
+
 // exp(2 pi j phase / 2^32), to float precision: Taylor series within an eighth of a turn.
 INLINE codelink_complex phasor(uint32_t phase)
 {
@@ -243,5 +267,6 @@ static void eye_line(const codelink_complex *restrict grid, size_t symbols, bool
 }
 
 const cl_dsp_kernels CL_AT_LEVEL(cl_dsp) = {
-    filter, rotate, gaussian, sanitise, strongest, strip_modulation, derotate, eye_line,
+    filter,    double_rate,      rotate,   gaussian, sanitise,
+    strongest, strip_modulation, derotate, eye_line,
 };

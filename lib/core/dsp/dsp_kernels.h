@@ -57,6 +57,11 @@ struct cl_dsp_kernels {
     size_t (*filter)(const cl_filter_bank *bank, const codelink_complex *in, size_t available,
                      cl_place *place, cl_place step, size_t most, codelink_complex *out);
 
+    // Writes each of `count` samples, a multiple of 64, and the point halfway to the next. `bank`
+    // interpolates and has two phases; it reads its whole length around every sample.
+    void (*double_rate)(const cl_filter_bank *bank, const codelink_complex *in, size_t count,
+                        codelink_complex *out);
+
     // Multiplies by the oscillator and advances it. `out` may be `in`.
     void (*rotate)(cl_oscillator *oscillator, const codelink_complex *in, size_t count,
                    codelink_complex *out);

@@ -11,6 +11,7 @@ enum {
     CARRIER_GROUP = 4,
     CLOCK_CELL = 16, // groups
     INTERPOLATING_DELAYS = 256,
+    DOUBLING_TAPS = 24,
 };
 #define MAX_IMBALANCE 0.22   // symbol rates
 #define MAX_STEADY_SHARE 0.7 // of the power
@@ -30,6 +31,8 @@ bool cl_synchroniser_create(cl_synchroniser *sync, const codelink_pulse *pulse, 
     sync->order = order;
     sync->matched = cl_matched_bank(pulse, pool);
     sync->interpolating = cl_interpolating_bank(CL_TAP_GROUP, INTERPOLATING_DELAYS, pool);
+    sync->doubling = cl_interpolating_bank(DOUBLING_TAPS, 2, pool);
+    sync->filtered = CL_TAKE(pool, codelink_complex, 2 * (symbols + DOUBLING_TAPS));
     sync->mixed = CL_TAKE(pool, codelink_complex, cl_window_samples(sync));
     sync->line = CL_TAKE(pool, codelink_complex, symbols);
     cl_phase_smoother_create(&sync->carrier_smoother, symbols, CARRIER_GROUP, pool);
@@ -62,10 +65,12 @@ void cl_filter_window(cl_synchroniser *sync, const cl_window *window, double fre
     const uint64_t step = -cl_fraction(frequency);
     cl_oscillator mixer = {.phase = step * window->first_index, .step = step};
     sync->kernels->rotate(&mixer, window->samples, window->count, sync->mixed);
+    // Two samples a symbol hold all that passes the filter, and those between cost far less.
     cl_place place = window->start;
+    codelink_complex *filtered = sync->filtered + DOUBLING_TAPS;
     sync->kernels->filter(&sync->matched, sync->mixed, window->count, &place,
-                          cl_place_at(sync->samples_per_symbol / CL_GRID), CL_GRID * sync->symbols,
-                          grid);
+                          cl_place_at(sync->samples_per_symbol / 2), 2 * sync->symbols, filtered);
+    sync->kernels->double_rate(&sync->doubling, filtered, 2 * sync->symbols, grid);
 }
 
 static void find_clock(cl_synchroniser *sync, double clock_rate, bool tracked,

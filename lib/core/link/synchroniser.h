@@ -42,8 +42,9 @@ typedef struct {
     size_t symbols; // in a window
     double samples_per_symbol;
     unsigned order; // points in the constellation
-    cl_filter_bank matched, interpolating;
+    cl_filter_bank matched, doubling, interpolating;
     codelink_complex *mixed, *line;
+    codelink_complex *filtered; // two a symbol, with zeros beyond both ends
     cl_tone_finder carrier_finder, clock_finder;
     cl_phase_smoother carrier_smoother, clock_smoother;
 } cl_synchroniser;

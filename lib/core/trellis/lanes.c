@@ -30,7 +30,7 @@ static void choose_ranges(cl_lanes *lanes, const cl_trellis *trellis)
 {
     const size_t parity =
         cl_max(trellis->output_bits, trellis->input_bits + 1) - trellis->input_bits;
-    lanes->level = 16 / sqrtf((float)parity);
+    lanes->level = 20 / sqrtf((float)parity);
     lanes->normalise_every = CL_SPAN >> cl_log2(parity);
 }
 
