@@ -57,7 +57,7 @@ add_library(codelink SHARED
     trellis/puncturing.c
     trellis/reference.c
     trellis/trellis.c)
-codelink_add_kernels(codelink dsp/dsp_kernels.c trellis/viterbi_kernels.c)
+codelink_add_kernels(codelink base/lane_kernels.c dsp/dsp_kernels.c trellis/viterbi_kernels.c)
 target_compile_definitions(codelink PRIVATE CODELINK_VERSION="${PROJECT_VERSION}")
 target_include_directories(codelink PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

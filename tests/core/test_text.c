@@ -32,9 +32,11 @@ TEST(bits_and_soft_values_are_told_apart)
 TEST(what_could_be_misread_is_refused)
 {
     static const char *const CASES[][2] = {
-        {"-0,6 2,2", "decimal commas"},   {"0,6;-2,2", "decimal commas"},
-        {"0.5\n1.5x", "typed:2: '1.5x'"}, {"0110 0120", "looks like bits"},
-        {"0x1f 2", "looks like bits"},
+        {"-0,6 2,2", "decimal commas"},       {"0,6;-2,2", "decimal commas"},
+        {"0.5\n1.5x", "typed:2: '1.5x'"},     {"0110 0120", "looks like bits"},
+        {"0x1f 2", "looks like bits"},        {"1.5,2\n1,,3", "typed:2: a value is missing"},
+        {"#N/A,2.5\n1,2", "'#N/A'"},          {"5% 2", "'5%'"},
+        {"(0.6) 2", "may not mean negative"},
     };
     float *soft = NULL;
     size_t count = 0;

@@ -8,11 +8,13 @@
 
 #include <codelink/base.h>
 
+typedef struct cl_lane_kernels cl_lane_kernels;
 typedef struct cl_viterbi_kernels cl_viterbi_kernels;
 typedef struct cl_dsp_kernels cl_dsp_kernels;
 
 typedef struct {
     const char *name;
+    const cl_lane_kernels *lane;
     const cl_viterbi_kernels *viterbi;
     const cl_dsp_kernels *dsp;
 } cl_simd;

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char SEPARATORS[] = " \t\n,;[](){}\"'";
+static const char SEPARATORS[] = " \n,;[](){}\"'";
 enum { FOREIGN = '~' }; // stands for any character that no format gives a meaning
 
 typedef struct {
@@ -47,33 +47,53 @@ static char to_ascii(uint32_t character)
     case 0xfeff: // byte-order mark
     case 0x001a: // DOS end of file
     case '\f':
+    case '\t':
         return ' ';
+    case '\r':
+    case '\n':
+        return '\n';
     default:
         return (char)(character >= ' ' && character < 0x7f ? character : FOREIGN);
     }
 }
 
-static bool transcribe(characters input, char *out, const char *source, codelink_error *error)
+// Not a per cent sign, nor a spreadsheet's mark for a bad cell: those must not vanish.
+static bool starts_comment(const char *start, const char *at)
 {
-    bool in_comment = false;
-    uint32_t previous = 0;
-    while (input.at < input.end) {
+    static const char *const BAD_CELLS[] = {"#N/A",   "#DIV/0!", "#VALUE!", "#REF!",
+                                            "#NAME?", "#NUM!",   "#NULL!"};
+    if (*at == '%')
+        return at == start || at[-1] < '0' || at[-1] > '9';
+    for (size_t i = 0; i < CL_COUNT(BAD_CELLS); i++) {
+        if (strncmp(at, BAD_CELLS[i], strlen(BAD_CELLS[i])) == 0)
+            return false;
+    }
+    return true;
+}
+
+static void blank_comments(char *text)
+{
+    for (char *at = strpbrk(text, "#%"); at; at = strpbrk(at + 1, "#%")) {
+        if (starts_comment(text, at))
+            memset(at, ' ', strcspn(at, "\n"));
+    }
+}
+
+static bool transcribe(characters input, char *ascii, const char *source, codelink_error *error)
+{
+    char *out = ascii;
+    for (uint32_t previous = 0; input.at < input.end;) {
         const uint32_t character = next_character(&input);
         if (character == 0)
             return CL_INVALID(error,
                               "%.300s is not text: it holds a zero byte (UTF-16 needs a "
                               "byte-order mark)",
                               source);
-        if (character == '\r' || character == '\n') {
-            if (character == '\r' || previous != '\r')
-                *out++ = '\n';
-            in_comment = false;
-        } else {
-            in_comment = in_comment || character == '#' || character == '%';
-            *out++ = (char)(in_comment || character == '\t' ? ' ' : to_ascii(character));
-        }
+        if (character != '\n' || previous != '\r')
+            *out++ = to_ascii(character);
         previous = character;
     }
+    blank_comments(ascii);
     return true;
 }
 

@@ -68,6 +68,9 @@ static bool read_numbers(cl_text *text, float *soft, size_t *count, codelink_err
         const char *digits = text->word + (text->word[0] == '-' || text->word[0] == '+');
         if (digits[0] == '0' && isalnum((unsigned char)digits[1]) && tolower(digits[1]) != 'e')
             return cl_text_reject(text, "looks like bits, in a list of soft values", error);
+        if (text->word > text->start && text->word[-1] == '(' && text->cursor[0] == ')')
+            return cl_text_reject(text, "is in brackets, which may or may not mean negative",
+                                  error);
         char *end = NULL;
         const float value = strtof(text->word, &end);
         if (end != text->cursor && (text->word_length > 1 || text->word[0] != '?'))
@@ -96,6 +99,22 @@ static bool read_soft(cl_text *text, float *soft, size_t *count, codelink_error 
     return ok;
 }
 
+// Passing over an empty cell would shift every value after it.
+static bool check_cells(const cl_text *text, codelink_error *error)
+{
+    unsigned line = 1;
+    bool empty = true;
+    for (const char *at = text->start; *at; at++) {
+        const bool separator = *at == ',' || *at == ';';
+        if (separator && empty)
+            return CL_INVALID(error, "%.300s:%u: a value is missing; write ? for an erasure",
+                              text->source, line);
+        line += *at == '\n';
+        empty = separator || *at == '\n' || (empty && (*at == ' ' || *at == '"'));
+    }
+    return true;
+}
+
 bool codelink_soft_from_text(const char *text, size_t size, const char *source,
                              codelink_text_kind kind, float *soft, size_t *count,
                              codelink_error *error)
@@ -109,7 +128,7 @@ bool codelink_soft_from_text(const char *text, size_t size, const char *source,
     cl_text_rewind(words);
     *count = 0;
     const bool ok =
-        hard ? read_hard(words, soft, count, error) : read_soft(words, soft, count, error);
+        check_cells(words, error) && (hard ? read_hard : read_soft)(words, soft, count, error);
     cl_object_destroy(words);
     return ok;
 }

@@ -18,6 +18,8 @@ typedef uint32_t cl_mask;
 typedef uint16_t cl_mask;
 #endif
 
+#define INLINE static inline __attribute__((always_inline))
+
 typedef uint8_t cl_bytes __attribute__((vector_size(CL_VECTOR_BYTES), may_alias));
 typedef int8_t cl_signed_bytes __attribute__((vector_size(CL_VECTOR_BYTES)));
 typedef int32_t cl_ints __attribute__((vector_size(CL_VECTOR_BYTES)));
@@ -30,6 +32,7 @@ typedef float cl_floats __attribute__((vector_size(CL_VECTOR_BYTES)));
 //   cl_zip_low, cl_zip_high      interleave half the bytes of two vectors, quad by quad
 //   cl_narrow                    four vectors of integers as one of bytes, saturating
 //   cl_least_floats              the second where the first is NaN
+//   cl_in_register               its argument, which the compiler then does not load again
 //   cl_load_quads                quad q from sources[16 * q] + offset
 enum { CL_QUADS = CL_VECTOR_BYTES / 16 };
 
@@ -237,7 +240,7 @@ static inline cl_floats cl_load_floats(const float *source)
 }
 
 // Transposes the 16 x 16 bytes that each quad position holds across the 16 vectors.
-static inline __attribute__((always_inline)) void cl_transpose_quads(cl_bytes vectors[16])
+INLINE void cl_transpose_quads(cl_bytes vectors[16])
 {
 #pragma GCC unroll 4
     for (int round = 0; round < 4; round++) {

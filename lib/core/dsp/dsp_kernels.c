@@ -6,8 +6,6 @@
 
 #include <float.h>
 
-#define INLINE static inline __attribute__((always_inline))
-
 enum {
     GROUP_FLOATS = 2 * CL_TAP_GROUP,
     GROUP_VECTORS = GROUP_FLOATS / CL_FLOAT_LANES,

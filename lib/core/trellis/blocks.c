@@ -58,7 +58,7 @@ void cl_blocks_add(cl_blocks *blocks, cl_lane_job *job, const float *soft, float
     const cl_trellis *trellis = blocks->graph.trellis;
     int8_t *whole = blocks->whole + job->count * blocks->pitch;
     int8_t *quantised = cl_is_punctured(trellis) ? blocks->quantised : whole;
-    blocks->lanes.kernels->quantise(soft, blocks->values, gain, quantised);
+    blocks->lanes.io->quantise(soft, blocks->values, gain, quantised);
     if (quantised != whole)
         cl_depuncture(trellis, quantised, blocks->steps, whole);
     uint32_t mass = 0;

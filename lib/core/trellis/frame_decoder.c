@@ -124,8 +124,8 @@ static bool load_frame(cl_frame_decoder *decoder, const layout *cut, const float
 
     const bool punctured = cl_is_punctured(trellis);
     const float gain = cl_lanes_gain(&decoder->lanes, soft, cut->received);
-    const unsigned faint = decoder->lanes.kernels->quantise(soft, cut->received, gain,
-                                                            punctured ? decoder->quantised : frame);
+    const unsigned faint = decoder->lanes.io->quantise(soft, cut->received, gain,
+                                                       punctured ? decoder->quantised : frame);
     if (punctured)
         cl_depuncture(trellis, decoder->quantised, cut->steps + decoder->tail->steps, frame);
 

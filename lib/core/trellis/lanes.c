@@ -45,6 +45,7 @@ bool cl_lanes_create(cl_lanes *lanes, const cl_graph *graph, size_t max_steps, s
                           MAX_DECISION_BYTES >> 20);
     const cl_trellis *trellis = graph->trellis;
     const size_t states = trellis->states;
+    lanes->io = simd->lane;
     lanes->kernels = simd->viterbi;
     lanes->work = (cl_lane_work){
         .graph = graph,
@@ -80,7 +81,7 @@ bool cl_lanes_create(cl_lanes *lanes, const cl_graph *graph, size_t max_steps, s
 float cl_lanes_gain(const cl_lanes *lanes, const float *soft, size_t count)
 {
     size_t nonzero = 0;
-    const double sum = lanes->kernels->measure(soft, count, &nonzero);
+    const double sum = lanes->io->measure(soft, count, &nonzero);
     return nonzero ? (float)fmin(lanes->level * (double)nonzero / sum, FLT_MAX) : 1;
 }
 
@@ -108,8 +109,8 @@ static void advance_interval(cl_lanes *lanes, const cl_lane_job *job, size_t fro
         const size_t stop = step + lanes->normalise_every;
         if (step <= job->skip && job->skip < stop) {
             advance(lanes, step, job->skip);
-            lanes->kernels->blend(lanes->work.metrics, lanes->opening->lane, states_of(lanes),
-                                  ~job->continuing);
+            lanes->io->blend(lanes->work.metrics, lanes->opening->lane, states_of(lanes),
+                             ~job->continuing);
             advance(lanes, job->skip, stop);
         } else {
             advance(lanes, step, stop);
@@ -144,8 +145,8 @@ void cl_lanes_forward(cl_lanes *lanes, const cl_lane_job *job)
     const int8_t *sources[CL_LANES];
     for (size_t lane = 0; lane < CL_LANES; lane++)
         sources[lane] = job->sources[lane < job->count ? lane : 0];
-    lanes->kernels->gather(sources, cl_round_up((job->steps + tail_steps) * width, CL_SPAN),
-                           lanes->soft);
+    lanes->io->gather(sources, cl_round_up((job->steps + tail_steps) * width, CL_SPAN),
+                      lanes->soft);
 
     for (size_t state = 0; state < states; state++)
         memset(&lanes->opening[state], job->initial[state], sizeof(cl_row));
@@ -154,8 +155,7 @@ void cl_lanes_forward(cl_lanes *lanes, const cl_lane_job *job)
     // Each repair settles at least one more lane, so this ends even if paths never merge.
     for (bool repairing = false; run_forward(lanes, job, repairing) && job->continuing;
          repairing = true)
-        lanes->kernels->blend(lanes->starts, (const uint8_t *)lanes->ends - 1, states,
-                              job->continuing);
+        lanes->io->blend(lanes->starts, (const uint8_t *)lanes->ends - 1, states, job->continuing);
 
     memcpy(lanes->work.metrics, lanes->ends, states * sizeof(cl_row));
     if (tail_steps)
@@ -209,8 +209,8 @@ void cl_lanes_trace(cl_lanes *lanes, const cl_lane_job *job, size_t max_repairs)
             lanes->trace_ends[state] =
                 (lanes->trace_starts[state] >> 1 & continued) | (lanes->best[state] & ~continued);
     }
-    lanes->kernels->scatter(lanes->inputs, job->steps * lanes->work.graph->trellis->input_bits,
-                            lanes->bits, lanes->pitch);
+    lanes->io->scatter(lanes->inputs, job->steps * lanes->work.graph->trellis->input_bits,
+                       lanes->bits, lanes->pitch);
 }
 
 uint32_t cl_lanes_cost(const cl_lanes *lanes, size_t lane)

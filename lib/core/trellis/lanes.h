@@ -23,6 +23,7 @@ typedef struct {
 } cl_lane_job;
 
 typedef struct {
+    const cl_lane_kernels *io;
     const cl_viterbi_kernels *kernels;
     cl_lane_work work;
     size_t normalise_every; // steps

@@ -4,20 +4,14 @@
 #ifndef CL_VITERBI_KERNELS_H
 #define CL_VITERBI_KERNELS_H
 
-#include "base/simd.h"
+#include "base/lane_kernels.h"
 #include "trellis/ending.h"
 #include "trellis/graph.h"
 
 enum {
-    CL_LANES = 64,
     CL_SPAN = 16,       // steps; stretches are whole spans
     CL_SATURATED = 255, // a metric that has fallen too far behind to matter
 };
-
-// One byte a lane. A uint64_t holds one bit a lane.
-typedef struct {
-    _Alignas(CL_LANES) uint8_t lane[CL_LANES];
-} cl_row;
 
 // What the best path of each lane has cost.
 typedef struct {
@@ -34,22 +28,6 @@ typedef struct {
 } cl_lane_work;
 
 struct cl_viterbi_kernels {
-    // The sum of the finite magnitudes, and how many of them are not zero.
-    float (*measure)(const float *soft, size_t count, size_t *nonzero);
-
-    // Scales, rounds and clips. A value that is not zero keeps its sign however small it is.
-    // Returns the most such values, rounded up to +-1, in any 64 in a row.
-    unsigned (*quantise)(const float *soft, size_t count, float gain, int8_t *quantised);
-
-    // rows[i].lane[l] = sources[l][i], for a multiple of 16 rows.
-    void (*gather)(const int8_t *const *sources, size_t count, cl_row *rows);
-
-    // bits[l * pitch + i] = bit l of masks[i], for a multiple of 16 masks.
-    void (*scatter)(const uint64_t *masks, size_t count, uint8_t *bits, size_t pitch);
-
-    // In the chosen lanes, copies `count` rows from bytes that need not be aligned.
-    void (*blend)(cl_row *rows, const uint8_t *source, size_t count, uint64_t lanes);
-
     // Add-compare-select over `steps` steps, with saturating 8-bit metrics.
     void (*advance)(const cl_lane_work *work, const cl_row *soft, size_t steps,
                     uint64_t *decisions);

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "base/lane_kernels.h"
+
+#include "base/numbers.h"
+#include "base/rows.h"
+
+#include <float.h>
+
+enum { CHUNK = 64 }; // soft values; a fixed count keeps float sums the same at every level
+
+enum { CHUNK_VECTORS = CHUNK / CL_FLOAT_LANES };
+
+INLINE void measure_chunk(const float *soft, cl_floats *sums, cl_ints *count)
+{
+#pragma GCC unroll 16
+    for (size_t i = 0; i < CHUNK_VECTORS; i++) {
+        const cl_floats magnitude = cl_magnitudes(cl_load_floats(soft + i * CL_FLOAT_LANES));
+        const cl_ints counted = (magnitude <= FLT_MAX) & (magnitude > 0);
+        sums[i] += (cl_floats)((cl_ints)magnitude & counted);
+        *count -= counted;
+    }
+}
+
+static float measure(const float *soft, size_t count, size_t *nonzero)
+{
+    cl_floats sums[CHUNK_VECTORS] = {0};
+    cl_ints counts = {0};
+    for (; count >= CHUNK; count -= CHUNK, soft += CHUNK)
+        measure_chunk(soft, sums, &counts);
+    if (count) {
+        float last[CHUNK] = {0};
+        memcpy(last, soft, count * sizeof *soft);
+        measure_chunk(last, sums, &counts);
+    }
+    int32_t total = 0;
+    for (size_t i = 0; i < CL_FLOAT_LANES; i++)
+        total += counts[i];
+    *nonzero = (size_t)total;
+
+    float folded[CHUNK];
+    memcpy(folded, sums, sizeof folded);
+#pragma GCC unroll 6
+    for (size_t width = CHUNK / 2; width > 0; width /= 2) {
+        for (size_t i = 0; i < width; i++)
+            folded[i] += folded[i + width];
+    }
+    return folded[0];
+}
+
+// Returns the number of faint values.
+INLINE unsigned quantise_chunk(const float *soft, float gain, int8_t *quantised)
+{
+    uint64_t faint = 0;
+    EACH_PART(part)
+    {
+        cl_ints rounded[4];
+        cl_ints signs[4]; // a float's bits, as an integer, have its sign
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++) {
+            const cl_floats values = cl_load_floats(soft + (4 * part + i) * CL_FLOAT_LANES);
+            const cl_floats magnitude = cl_magnitudes(values);
+            rounded[i] = __builtin_convertvector(
+                cl_least_floats(magnitude * gain + 0.5F, (cl_floats){0} + INT8_MAX), cl_ints);
+            signs[i] = (cl_ints)values & (magnitude > 0);
+        }
+        const cl_signed_bytes sign = (cl_signed_bytes)cl_narrow(signs);
+        const cl_bytes magnitude = cl_narrow(rounded);
+        const cl_bytes vanished = (cl_bytes)((magnitude == 0) & (sign != 0));
+        const cl_bytes kept = magnitude - vanished;
+        const cl_bytes result = (kept & (cl_bytes)(sign > 0)) - (kept & (cl_bytes)(sign < 0));
+        memcpy(quantised + part * CL_VECTOR_BYTES, &result, sizeof result);
+        faint |= (uint64_t)cl_equal(vanished, ~(cl_bytes){0}) << part * CL_VECTOR_BYTES;
+    }
+    return cl_bit_count(faint);
+}
+
+static unsigned quantise(const float *soft, size_t count, float gain, int8_t *quantised)
+{
+    size_t faint = 0;
+    // These values are in cache by now, and those that follow are most likely measured next.
+    uintptr_t following = (uintptr_t)(soft + count);
+    for (; count >= CHUNK; count -= CHUNK, soft += CHUNK, quantised += CHUNK) {
+        for (size_t line = 0; line < CHUNK * sizeof *soft / 64; line++, following += 64)
+            __builtin_prefetch((const void *)following);
+        faint = cl_max(faint, quantise_chunk(soft, gain, quantised));
+    }
+    if (count) {
+        float last[CHUNK] = {0};
+        int8_t result[CHUNK];
+        memcpy(last, soft, count * sizeof *soft);
+        faint = cl_max(faint, quantise_chunk(last, gain, result));
+        memcpy(quantised, result, count);
+    }
+    return (unsigned)faint;
+}
+
+static void gather(const int8_t *const *sources, size_t count, cl_row *rows)
+{
+    for (size_t first = 0; first < count; first += 16) {
+        for (size_t part = 0; part < PARTS; part++) {
+            cl_bytes tile[16];
+#pragma GCC unroll 16
+            for (size_t i = 0; i < 16; i++)
+                tile[i] = cl_load_quads(sources + part * CL_VECTOR_BYTES + i, first);
+            cl_transpose_quads(tile);
+#pragma GCC unroll 16
+            for (size_t i = 0; i < 16; i++)
+                PART(rows[first + i], part) = tile[i];
+        }
+    }
+}
+
+static void scatter(const uint64_t *masks, size_t count, uint8_t *bits, size_t pitch)
+{
+    for (size_t first = 0; first < count; first += 16) {
+        for (size_t part = 0; part < PARTS; part++) {
+            cl_bytes tile[16];
+#pragma GCC unroll 16
+            for (size_t i = 0; i < 16; i++)
+                tile[i] = cl_spread(MASK_PART(masks[first + i], part)) & 1;
+            cl_transpose_quads(tile);
+            uint8_t *out = bits + part * CL_VECTOR_BYTES * pitch + first;
+#pragma GCC unroll 16
+            for (size_t i = 0; i < 16; i++) {
+                for (size_t quad = 0; quad < CL_QUADS; quad++)
+                    memcpy(out + (16 * quad + i) * pitch, (uint8_t *)&tile[i] + 16 * quad, 16);
+            }
+        }
+    }
+}
+
+static void blend(cl_row *rows, const uint8_t *source, size_t count, uint64_t lanes)
+{
+    for (size_t part = 0; part < PARTS; part++) {
+        const cl_bytes chosen = cl_spread(MASK_PART(lanes, part));
+        for (size_t i = 0; i < count; i++) {
+            cl_bytes incoming;
+            memcpy(&incoming, source + i * CL_LANES + part * CL_VECTOR_BYTES, sizeof incoming);
+            PART(rows[i], part) = (incoming & chosen) | (PART(rows[i], part) & ~chosen);
+        }
+    }
+}
+
+const cl_lane_kernels CL_AT_LEVEL(cl_lane) = {measure, quantise, gather, scatter, blend};

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The kernels that take soft values into 64 lanes of bytes, and bits back out.
+#ifndef CL_LANE_KERNELS_H
+#define CL_LANE_KERNELS_H
+
+#include "base/simd.h"
+
+enum { CL_LANES = 64 };
+
+// One byte a lane. A uint64_t holds one bit a lane.
+typedef struct {
+    _Alignas(CL_LANES) uint8_t lane[CL_LANES];
+} cl_row;
+
+struct cl_lane_kernels {
+    // The sum of the finite magnitudes, and how many of them are not zero.
+    float (*measure)(const float *soft, size_t count, size_t *nonzero);
+
+    // Scales, rounds and clips. A value that is not zero keeps its sign however small it is.
+    // Returns the most such values, rounded up to +-1, in any 64 in a row.
+    unsigned (*quantise)(const float *soft, size_t count, float gain, int8_t *quantised);
+
+    // rows[i].lane[l] = sources[l][i], for a multiple of 16 rows.
+    void (*gather)(const int8_t *const *sources, size_t count, cl_row *rows);
+
+    // bits[l * pitch + i] = bit l of masks[i], for a multiple of 16 masks.
+    void (*scatter)(const uint64_t *masks, size_t count, uint8_t *bits, size_t pitch);
+
+    // In the chosen lanes, copies `count` rows from bytes that need not be aligned.
+    void (*blend)(cl_row *rows, const uint8_t *source, size_t count, uint64_t lanes);
+};
+
+#endif
