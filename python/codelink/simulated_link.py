@@ -49,6 +49,13 @@ def needs_quarter_turns(code: str, modulation: str, differential: bool) -> bool:
     return needed
 
 
+def _throttle(sample_rate: float) -> Any:
+    throttle = blocks.throttle(gr.sizeof_gr_complex, sample_rate)
+    # It sleeps through each chunk, and cannot be stopped meanwhile.
+    throttle.set_max_noutput_items(math.ceil(min(sample_rate / 20, 1e6)))
+    return throttle
+
+
 class SimulatedLink(gr.top_block):
     """Counts `bits` bits, or runs for ever if that is 0. `paced` holds it to real time."""
 
@@ -75,7 +82,7 @@ class SimulatedLink(gr.top_block):
             core.stream_encoder(settings.code, settings.differential),
             core.mapper(settings.modulation),
             core.pulse_shaper(settings.samples_per_symbol, rolloff=settings.rolloff),
-            *([blocks.throttle(gr.sizeof_gr_complex, rate)] if paced else []),
+            *([_throttle(rate)] if paced else []),
             self.channel, self.receiver, self.decoder, self.counter)
 
     def set_offset(self, offset: float) -> None:

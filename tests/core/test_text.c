@@ -20,7 +20,7 @@ static void check(const char *text, codelink_text_kind kind, const float *expect
 TEST(bits_and_soft_values_are_told_apart)
 {
     check("0 ? 11", CODELINK_TEXT_ANY, (float[]){-1, 0, 1, 1}, 4);
-    check("0,1\n1,0", CODELINK_TEXT_ANY, (float[]){-1, 1, 1, -1}, 4);
+    check("0,1\n,\n1,0", CODELINK_TEXT_ANY, (float[]){-1, 1, 1, -1}, 4);
     check("0 1", CODELINK_TEXT_SOFT, (float[]){0, 1}, 2);
     check("[0, 1, -1]", CODELINK_TEXT_ANY, (float[]){0, 1, -1}, 3);
     check("3,-4,5\n1,2,3\n", CODELINK_TEXT_ANY, (float[]){3, -4, 5, 1, 2, 3}, 6);

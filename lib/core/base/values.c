@@ -103,14 +103,16 @@ static bool read_soft(cl_text *text, float *soft, size_t *count, codelink_error 
 static bool check_cells(const cl_text *text, codelink_error *error)
 {
     unsigned line = 1;
-    bool empty = true;
-    for (const char *at = text->start; *at; at++) {
-        const bool separator = *at == ',' || *at == ';';
-        if (separator && empty)
-            return CL_INVALID(error, "%.300s:%u: a value is missing; write ? for an erasure",
-                              text->source, line);
-        line += *at == '\n';
-        empty = separator || *at == '\n' || (empty && (*at == ' ' || *at == '"'));
+    for (const char *at = text->start; *at; at += *at == '\n', line++) {
+        const char *end = at + strcspn(at, "\n");
+        const bool blank_row = at + strspn(at, " \",;") == end;
+        for (bool empty = true; at < end; at++) {
+            const bool separator = *at == ',' || *at == ';';
+            if (separator && empty && !blank_row)
+                return CL_INVALID(error, "%.300s:%u: a value is missing; write ? for an erasure",
+                                  text->source, line);
+            empty = separator || (empty && (*at == ' ' || *at == '"'));
+        }
     }
     return true;
 }

@@ -15,7 +15,9 @@ enum {
     FRAME_PADDING = 192, // bytes; covers the read past a source and staggers cache sets
     // Of 64 values in a row; on Gaussian noise alone, 1.3 are too faint on average.
     MAX_FAINT_VALUES = 15,
+    // A tail-biting frame that falls back to floats tries only so many start states.
     MAX_FALLBACK_STARTS = 64,
+    MAX_FALLBACK_WORK = 1 << 27, // starts x steps x states
 };
 
 // How the frames of one job are cut into lanes.
@@ -79,10 +81,11 @@ bool cl_frame_decoder_create(cl_frame_decoder *decoder, const cl_trellis *trelli
 static void decode_in_floats(cl_frame_decoder *decoder, const float *soft, size_t steps,
                              uint8_t *bits)
 {
+    const size_t affordable = MAX_FALLBACK_WORK / (steps * decoder->graph.trellis->states) + 1;
+    const size_t starts =
+        decoder->always_reference ? SIZE_MAX : cl_min(affordable, MAX_FALLBACK_STARTS);
     if (decoder->tail_biting)
-        cl_reference_decode_biting(&decoder->reference, soft, steps,
-                                   decoder->always_reference ? SIZE_MAX : MAX_FALLBACK_STARTS,
-                                   bits);
+        cl_reference_decode_biting(&decoder->reference, soft, steps, starts, bits);
     else
         cl_reference_decode(&decoder->reference, soft, steps, decoder->tail, bits);
 }
