@@ -24,7 +24,7 @@ typedef struct {
     codelink_reed_solomon_decoder decode_codeword; // required with `reed_solomon`
     unsigned interleave; // codewords a frame, 1 to 8; the default is the fewest that fit
     // With `limit_sync_errors`, the wrong bits allowed in a sync word. Otherwise, as many as let
-    // noise match once in 10^6 bits, or in 3000 where Reed-Solomon weeds those out.
+    // noise match once in 10^6 bits, or in 2000 where Reed-Solomon weeds those out.
     bool limit_sync_errors;
     unsigned sync_errors;
     // The bits are those of uncoded QPSK symbols, which may be off by a quarter turn.
