@@ -3,6 +3,7 @@ cmake_minimum_required(VERSION 3.18)
 project(gr-codelink VERSION 0.1.0 LANGUAGES C)
 
 option(CODELINK_GNURADIO "Build the GNU Radio blocks, the Python package and the command" ON)
+option(CODELINK_PLUTO "Build the PlutoSDR library, which the GNU Radio blocks need" ON)
 option(CODELINK_TESTS "Build the C tests" OFF)
 option(CODELINK_BENCH "Build the benchmarks" OFF)
 option(CODELINK_SANITIZE "Build under AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -32,6 +33,9 @@ if(CODELINK_SANITIZE)
 endif()
 
 add_subdirectory(lib/core)
+if(CODELINK_PLUTO OR CODELINK_GNURADIO)
+    add_subdirectory(lib/pluto)
+endif()
 
 if(CODELINK_GNURADIO)
     enable_language(CXX)

@@ -9,11 +9,18 @@ parameters:
     label: Modulation
     dtype: string
     default: qpsk
-    options: [bpsk, qpsk]
+    options: [bpsk, qpsk, '8psk', '16qam']
 -   id: noise_power
     label: Noise Power (N0/Es)
     dtype: real
     default: '1.0'
+-   id: max_log
+    label: Soft Values
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Exact, Max-log]
+    hide: ${ 'all' if modulation.lower() in ('bpsk', 'qpsk') else 'none' }
 
 inputs:
 -   label: symbols
@@ -26,17 +33,18 @@ outputs:
     dtype: float
 
 asserts:
-- ${ modulation.lower() in ('bpsk', 'qpsk') }
+- ${ modulation.lower() in ('bpsk', 'qpsk', '8psk', '16qam') }
 - ${ 1e-20 <= noise_power <= 1e20 }
 
 templates:
     imports: from gnuradio import codelink
-    make: codelink.demapper(${modulation}, ${noise_power})
+    make: codelink.demapper(${modulation}, ${noise_power}, ${max_log})
     callbacks:
     - set_noise_power(${noise_power})
 
 documentation: |-
-    Turns symbols of unit energy into exact values of log P(1)/P(0). The noise power only scales
-    them, which makes no difference to a Viterbi decoder.
+    Turns symbols of unit energy into values of log P(1)/P(0). Max-log weighs only the nearest
+    point on each side, and is faster. For BPSK, QPSK and max-log the noise power only scales the
+    values, which makes no difference to a Viterbi decoder.
 
 file_format: 1

@@ -9,6 +9,11 @@ parameters:
     label: Sample Rate (Hz)
     dtype: real
     default: samp_rate
+-   id: spectrum_db
+    label: Spectrum Range (dB)
+    dtype: real_vector
+    default: '(-55, -15)'
+    hide: part
 -   id: gui_hint
     label: GUI Hint
     dtype: gui_hint
@@ -28,18 +33,20 @@ inputs:
 
 asserts:
 - ${ sample_rate > 0 }
+- ${ len(spectrum_db) == 2 and spectrum_db[0] < spectrum_db[1] }
 
 templates:
     imports: from gnuradio import codelink
     make: |-
-        codelink.link_panel(${sample_rate})
+        codelink.link_panel(${sample_rate}, ${spectrum_db})
         ${gui_hint() % ('self.%s.widget' % id)}
 
 documentation: |-
     Shows the spectrum, the constellation, the BER before and after decoding over time, the counts
     with their confidence interval, lock, SNR and offset.
 
-    Connect the Receiver's input to samples and its symbols to symbols. Connect the status ports
-    of the Receiver, the Stream Decoder and the BER Counter, or any of them, to status.
+    Connect a receiver's input to samples and its symbols to symbols. Connect the status ports of
+    any blocks to status: a Receiver, a Stream Decoder and a BER Counter, or a Packet Receiver and
+    the Pluto blocks.
 
 file_format: 1

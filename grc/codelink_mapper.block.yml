@@ -9,7 +9,7 @@ parameters:
     label: Modulation
     dtype: string
     default: qpsk
-    options: [bpsk, qpsk]
+    options: [bpsk, qpsk, '8psk', '16qam']
 
 inputs:
 -   label: bits
@@ -22,14 +22,14 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ modulation.lower() in ('bpsk', 'qpsk') }
+- ${ modulation.lower() in ('bpsk', 'qpsk', '8psk', '16qam') }
 
 templates:
     imports: from gnuradio import codelink
     make: codelink.mapper(${modulation})
 
 documentation: |-
-    Maps bits, one a byte, to symbols of unit energy. BPSK sends 1 as +1. QPSK sends the first bit
-    of a pair on I and the second on Q, likewise.
+    Maps bits, one a byte, to Gray-coded symbols of unit energy. BPSK sends 1 as +1. QPSK and
+    16QAM send the first half of a symbol's bits on I and the rest on Q.
 
 file_format: 1

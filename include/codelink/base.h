@@ -23,6 +23,7 @@ typedef enum {
     CODELINK_INVALID, // a bad argument or bad file contents, or a size past a limit
     CODELINK_FILE,    // a file cannot be read
     CODELINK_MEMORY,
+    CODELINK_DEVICE, // a radio does not answer
 } codelink_status;
 
 // Filled in on failure. Every function that takes one also accepts NULL.

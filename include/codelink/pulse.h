@@ -32,6 +32,9 @@ CODELINK_API bool codelink_pulse_shape_named(const char *name, codelink_pulse_sh
 // The span, with the default filled in.
 CODELINK_API unsigned codelink_pulse_span(const codelink_pulse *pulse);
 
+// How many samples a stream of this many symbols becomes, flush included.
+CODELINK_API size_t codelink_shaper_samples(const codelink_pulse *pulse, size_t symbols);
+
 typedef struct codelink_shaper codelink_shaper;
 
 CODELINK_API codelink_shaper *codelink_shaper_create(const codelink_pulse *pulse,

@@ -7,14 +7,17 @@ add_library(gnuradio-codelink SHARED
     draining_block.cc
     frame_coding.cc
     modem.cc
+    packet_receiver.cc
+    packet_transmitter.cc
     pdu_coding.cc
+    pluto.cc
     pulse.cc
     receiver.cc
     status.cc
     stream_coding.cc)
 target_link_libraries(gnuradio-codelink
     PUBLIC codelink gnuradio::gnuradio-runtime
-    PRIVATE gnuradio::gnuradio-fec)
+    PRIVATE codelink-pluto gnuradio::gnuradio-fec)
 set_target_properties(gnuradio-codelink PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION 0 UNITY_BUILD ${CODELINK_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 

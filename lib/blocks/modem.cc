@@ -37,13 +37,14 @@ private:
 class demapper_impl : public demapper
 {
 public:
-    demapper_impl(const std::string &modulation, double noise_power)
+    demapper_impl(const std::string &modulation, double noise_power, bool max_log)
         : gr::sync_interpolator("demapper", io_signature::make(1, 1, sizeof(gr_complex)),
                                 io_signature::make(1, 1, sizeof(float)),
                                 bits_per_symbol(modulation)),
           d_demapper(checked(codelink_demapper_create, modulation_named(modulation), noise_power),
                      codelink_demapper_destroy)
     {
+        codelink_demapper_set_max_log(d_demapper.get(), max_log);
     }
 
     void set_noise_power(double noise_power) override
@@ -74,9 +75,9 @@ mapper::sptr mapper::make(const std::string &modulation)
     return gnuradio::make_block_sptr<mapper_impl>(modulation);
 }
 
-demapper::sptr demapper::make(const std::string &modulation, double noise_power)
+demapper::sptr demapper::make(const std::string &modulation, double noise_power, bool max_log)
 {
-    return gnuradio::make_block_sptr<demapper_impl>(modulation, noise_power);
+    return gnuradio::make_block_sptr<demapper_impl>(modulation, noise_power, max_log);
 }
 
 } // namespace gr::codelink

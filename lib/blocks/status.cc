@@ -55,6 +55,28 @@ pmt::pmt_t as_dict(const codelink_ber_counts &counts)
     });
 }
 
+pmt::pmt_t as_dict(const codelink_packet_counts &counts)
+{
+    return make_dict({
+        {"receiver_locked", pmt::from_bool(counts.locked)},
+        {"snr_db", pmt::from_double(counts.snr_db)},
+        {"offset_hz", pmt::from_double(counts.offset_hz)},
+        {"clock_ppm", pmt::from_double(counts.clock_ppm)},
+        {"frames", pmt::from_uint64(counts.packets)},
+        {"frame_errors", pmt::from_uint64(counts.packet_errors)},
+        {"frames_lost", pmt::from_uint64(counts.packets_lost)},
+        {"restarts", pmt::from_uint64(counts.restarts)},
+        {"unknown_format", pmt::from_uint64(counts.unknown_format)},
+        {"bits", pmt::from_uint64(counts.bits)},
+        {"bit_errors", pmt::from_uint64(counts.bit_errors)},
+        {"ber", pmt::from_double(counts.ber)},
+        {"ber_low", pmt::from_double(counts.ber_low)},
+        {"ber_high", pmt::from_double(counts.ber_high)},
+        {"channel_bits", pmt::from_uint64(counts.channel_bits)},
+        {"channel_errors", pmt::from_uint64(counts.channel_errors)},
+    });
+}
+
 bool status_pacer::due()
 {
     const auto now = std::chrono::steady_clock::now();

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The core's status structs as dictionaries. No two share a key, so a display can merge them.
+// The core's status structs as dictionaries. A key has one meaning, so a display can merge them.
 #ifndef INCLUDED_CODELINK_STATUS_H
 #define INCLUDED_CODELINK_STATUS_H
 
 #include <codelink/ber.h>
+#include <codelink/packet.h>
 #include <codelink/receiver.h>
 #include <codelink/stream_code.h>
 #include <gnuradio/basic_block.h>
@@ -19,6 +20,7 @@ pmt::pmt_t make_dict(std::initializer_list<std::pair<const char *, pmt::pmt_t>> 
 CODELINK_BLOCKS_API pmt::pmt_t as_dict(const codelink_stream_decoder_status &status);
 pmt::pmt_t as_dict(const codelink_receiver_status &status);
 pmt::pmt_t as_dict(const codelink_ber_counts &counts);
+pmt::pmt_t as_dict(const codelink_packet_counts &counts);
 
 inline pmt::pmt_t status_port()
 {

@@ -5,6 +5,8 @@ find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
 find_library(FFTW_LIBRARY fftw3f REQUIRED)
 find_library(FFTW_THREADS_LIBRARY fftw3f_threads REQUIRED)
 
+find_package(ZLIB REQUIRED) # for CRC-32
+
 add_library(codelink_core_options INTERFACE)
 target_include_directories(codelink_core_options INTERFACE
     ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR} ${FFTW_INCLUDE_DIR})
@@ -42,10 +44,17 @@ add_library(codelink SHARED
     link/carrier_search.c
     link/deframer.c
     link/error_tally.c
+    link/packet_format.c
+    link/packet_receiver.c
+    link/packet_tally.c
+    link/packet_transmitter.c
     link/prbs.c
+    link/preamble_finder.c
     link/receiver.c
     link/reed_solomon.c
+    link/symbol_tracker.c
     link/synchroniser.c
+    sim/air.c
     trellis/alignment.c
     trellis/blocks.c
     trellis/convolutional.c
@@ -63,7 +72,7 @@ target_include_directories(codelink PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(codelink PRIVATE
-    codelink_core_options ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY} m)
+    codelink_core_options ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY} ZLIB::ZLIB m)
 set_target_properties(codelink PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
 install(TARGETS codelink EXPORT codelink)

@@ -3,6 +3,7 @@
 find_package(pybind11 CONFIG REQUIRED)
 
 pybind11_add_module(codelink_python NO_EXTRAS
+    bindings/air.cc
     bindings/blocks.cc
     bindings/codes.cc
     bindings/module.cc)

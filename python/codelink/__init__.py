@@ -6,8 +6,9 @@ from typing import Any
 from .code import Code, is_code
 from .codelink_python import (
     ber_counter, bits_per_symbol, channel, codes, decoder, deframer, demapper, downconverter,
-    encoder, mapper, matched_filter, pdu_decoder, pdu_encoder, prbs_source, pulse_shaper,
-    real_channel, receiver, simd_level, stream_decoder, stream_encoder, upconverter,
+    encoder, mapper, matched_filter, packet_receiver, packet_transmitter, pdu_decoder, pdu_encoder,
+    pluto_sink, pluto_source, prbs_source, pulse_shaper, real_channel, receiver, simd_level,
+    stream_decoder, stream_encoder, upconverter,
 )
 from .codelink_python import version as __version__
 from .frame_printer import frame_printer
@@ -18,8 +19,9 @@ __all__ = [
     "Code", "ERASED", "StreamDecoder", "StreamEncoder", "__version__", "ber_counter",
     "bits_per_symbol", "channel", "code_rate", "codes", "decoder", "deframer", "demapper",
     "downconverter", "encoder", "frame_printer", "is_code", "mapper", "matched_filter",
-    "pdu_decoder", "pdu_encoder", "prbs_source", "pulse_shaper", "real_channel", "receiver",
-    "simd_level", "stream_decoder", "stream_encoder", "upconverter",
+    "packet_receiver", "packet_transmitter", "pdu_decoder", "pdu_encoder", "pluto_sink",
+    "pluto_source", "prbs_source", "pulse_shaper", "real_channel", "receiver", "simd_level",
+    "stream_decoder", "stream_encoder", "upconverter",
 ]
 
 

@@ -73,6 +73,11 @@ class Code:
     def rate(self) -> float:
         return self.k / self.n
 
+    @property
+    def step_bits(self) -> int:
+        """A frame's size is a multiple of this."""
+        return StreamEncoder(self.name).step_bits
+
     def resize(self, *, k: int | None = None, n: int | None = None) -> None:
         """Changes the frame size, given either way, up to the size at creation."""
         if not self._frames or (k is None) == (n is None):

@@ -5,7 +5,7 @@ import math
 from typing import Any, Mapping
 
 Status = Mapping[str, Any]
-"""The merged status dictionaries of a receiver, a stream decoder and a BER counter."""
+"""The merged status dictionaries of a link's blocks."""
 
 
 def _lock(status: Status) -> str:
@@ -24,7 +24,7 @@ def _measured(status: Status, key: str, form: str) -> str:
 
 def _after_decoding(status: Status) -> list[tuple[str, str]]:
     if not status.get("bits"):
-        return [("Bit errors", "no bits yet"), ("BER", "-"), ("95% interval", "-")]
+        return [("Bit errors", "no test bits"), ("BER", "-"), ("95% interval", "-")]
     counted = ("Bit errors", f"{status['bit_errors']:,} errors in {status['bits']:,} bits")
     if not status["bit_errors"]:
         return [counted, ("BER", f"below {status['ber_high']:.1e}"),
@@ -33,30 +33,46 @@ def _after_decoding(status: Status) -> list[tuple[str, str]]:
             ("95% interval", f"{status['ber_low']:.2e} to {status['ber_high']:.2e}")]
 
 
-def _counts(status: Status) -> list[tuple[str, str]]:
-    def count(key: str) -> str:
-        return f"{status.get(key, 0):,}"
+def _count(status: Status, key: str) -> str:
+    return f"{status.get(key, 0):,}"
 
+
+def _stream_counts(status: Status) -> list[tuple[str, str]]:
     return [
-        ("Frames", f"{count('frames')}: {count('frame_errors')} wrong, "
-                   f"{count('frames_lost')} lost"),
-        ("Slips", f"{count('slips')}: {count('bits_lost')} bits lost, "
-                  f"{count('bits_inserted')} inserted"),
+        ("Frames", f"{_count(status, 'frames')}: {_count(status, 'frame_errors')} wrong, "
+                   f"{_count(status, 'frames_lost')} lost"),
+        ("Slips", f"{_count(status, 'slips')}: {_count(status, 'bits_lost')} bits lost, "
+                  f"{_count(status, 'bits_inserted')} inserted"),
         ("Polarity", "inverted, and corrected by the counter" if status.get("inverted")
          else "upright"),
     ]
 
 
+def _packet_counts(status: Status) -> list[tuple[str, str]]:
+    damaged = status["frame_errors"] - status["frames_lost"]
+    return [("Packets", f"{_count(status, 'frames')}: {damaged:,} damaged, "
+                        f"{_count(status, 'frames_lost')} lost")]
+
+
+def _radio(status: Status) -> list[tuple[str, str]]:
+    return [
+        (label, f"{_count(status, gaps)} {gaps}, {_count(status, side + '_clipped')} clipped"
+         if status[side + "_connected"] else "NOT CONNECTED")
+        for label, side, gaps in (("Pluto RX", "rx", "overflows"), ("Pluto TX", "tx", "underflows"))
+        if gaps in status]
+
+
 def rows(status: Status) -> list[tuple[str, str]]:
-    """Labels and values; the same labels whatever the status."""
+    """Labels and values, for whatever kind of link the status is of."""
     return [
         ("Lock", _lock(status)),
-        ("SNR (Es/N0)", _measured(status, "snr_db", "{:.1f} dB")),
+        ("SNR (Es/N0)", _measured(status, "snr_db", "{:z.1f} dB")),
         ("Offset found", _measured(status, "offset_hz", "{:z,.0f} Hz")),
         ("Clock error", _measured(status, "clock_ppm", "{:z,.0f} ppm")),
         ("BER before decoding", _measured(status, "channel_ber", "{:.2e}")),
         *_after_decoding(status),
-        *_counts(status),
+        *(_packet_counts(status) if "restarts" in status else _stream_counts(status)),
+        *_radio(status),
     ]
 
 

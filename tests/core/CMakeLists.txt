@@ -3,13 +3,13 @@ find_package(Threads REQUIRED)
 find_library(CMOCKA_LIBRARY cmocka REQUIRED)
 find_library(LIBFEC_LIBRARY NAMES libfec.a fec REQUIRED)
 
-add_library(test_support STATIC support.c signals.c)
+add_library(test_support STATIC support.c signals.c packets.c)
 target_compile_definitions(test_support PUBLIC
     _POSIX_C_SOURCE=200809L THREE_STATES="fsm:${PROJECT_SOURCE_DIR}/examples/three_state.fsm")
 target_link_libraries(test_support PUBLIC
     codelink ${CMOCKA_LIBRARY} ${LIBFEC_LIBRARY} Threads::Threads m)
 
-set(suites ber deframer encoders names pulses channel receiver streams text viterbi)
+set(suites ber deframer encoders names packets pulses channel receiver streams text viterbi)
 if(NOT CODELINK_SANITIZE)
     list(APPEND suites error_rates) # billions of bits, through code that the others cover
 endif()

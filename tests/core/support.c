@@ -12,7 +12,7 @@ typedef struct kept {
 static kept *newest;
 static uint64_t random_state;
 
-static void *keep(void *object, void (*release)(void *))
+void *keep(void *object, void (*release)(void *))
 {
     kept *entry = malloc(sizeof *entry);
     if (!entry || !object)
@@ -81,6 +81,14 @@ uint8_t *random_bits(size_t count)
     for (size_t i = 0; i < count; i++)
         bits[i] = (uint8_t)random_below(2);
     return bits;
+}
+
+uint8_t *random_bytes(size_t count)
+{
+    uint8_t *bytes = scratch(count);
+    for (size_t i = 0; i < count; i++)
+        bytes[i] = (uint8_t)random_below(256);
+    return bytes;
 }
 
 uint8_t *bits_of(const char *text, size_t *count)

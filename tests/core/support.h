@@ -26,6 +26,8 @@
 int start_test(void **state);
 int end_test(void **state);
 
+void *keep(void *object, void (*release)(void *));
+
 // Exactly the size asked for, so that the sanitizer sees an overrun.
 void *scratch(size_t size);
 #define ARRAY(type, count) ((type *)scratch(sizeof(type) * (count)))
@@ -40,6 +42,7 @@ void assert_error(const codelink_error *error, codelink_status status, const cha
 uint32_t random_below(uint32_t limit);
 double random_normal(void);
 uint8_t *random_bits(size_t count);
+uint8_t *random_bytes(size_t count);
 
 // From text such as "11 01"; `count` may be NULL.
 uint8_t *bits_of(const char *text, size_t *count);

@@ -23,14 +23,6 @@ static int decode_with_libfec(uint8_t *codeword)
     return decode_rs_8(codeword, NULL, 0, 0);
 }
 
-static uint8_t *random_bytes(size_t count)
-{
-    uint8_t *bytes = scratch(count);
-    for (size_t i = 0; i < count; i++)
-        bytes[i] = (uint8_t)random_below(256);
-    return bytes;
-}
-
 static void put_word(stream *out, uint32_t word, int width)
 {
     while (width--)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Statistics that need millions or billions of bits.
-#include "signals.h"
+#include "packets.h"
 
 #include <codelink/ber.h>
 
@@ -174,6 +174,86 @@ TEST(the_receiver_relocks_through_a_thousand_changes)
     codelink_receiver_destroy(receiver);
 }
 
+// Frames of the packet's size, through the mapper and the noise alone.
+static size_t ideal_packet_errors(const char *name, codelink_modulation modulation, size_t bytes,
+                                  double esn0_db, size_t packets)
+{
+    const size_t k = 8 * (bytes + 4);
+    codelink_code *code = make_code(name, k, NULL, NULL);
+    const size_t n = codelink_code_n(code);
+    const uint8_t *bits = random_bits(k);
+    const uint8_t *coded = memcpy(scratch(n + 3), encode(code, bits, 1), n);
+    const samples sent =
+        map_bits(modulation, coded, n + codelink_bits_per_symbol(modulation, NULL) - 1);
+    const samples received = zeros(sent.count);
+    float *soft = ARRAY(float, n + 3);
+    uint8_t *decoded = scratch(k);
+    codelink_noise *noise =
+        codelink_noise_create(&(codelink_noise_settings){1, 1, esn0_db, 1}, NULL);
+    codelink_demapper *demapper =
+        codelink_demapper_create(modulation, pow(10, -esn0_db / 10), NULL);
+    size_t errors = 0;
+    for (size_t i = 0; i < packets; i++) {
+        codelink_noise_add(noise, (const float *)sent.at, 2 * sent.count, (float *)received.at);
+        codelink_demapper_process(demapper, received.at, sent.count, soft);
+        codelink_code_decode(code, soft, 1, decoded);
+        errors += memcmp(decoded, bits, k) != 0;
+    }
+    codelink_noise_destroy(noise);
+    codelink_demapper_destroy(demapper);
+    return errors;
+}
+
+TEST(packets_lose_less_than_half_a_db_with_crystals_50_ppm_apart)
+{
+    enum { PACKETS = 3000, BYTES = 100 };
+    static const struct {
+        const char *name;
+        codelink_modulation modulation;
+        double esn0_db; // for about 1% loss
+    } CASES[] = {
+        {"conv:557,663,711", CODELINK_QPSK, 1.0},
+        {"ccsds", CODELINK_BPSK, 0.8},
+        {"ccsds", CODELINK_8PSK, 6.6},
+        {"ccsds", CODELINK_16QAM, 8.9},
+    };
+    for (size_t i = 0; i < COUNT(CASES); i++) {
+        const codelink_packet_settings link = {CASES[i].name, .samples_per_symbol = 4};
+        burst_train train = start_train(link, (size_t)PACKETS * 8600);
+        for (size_t packet = 0; packet < PACKETS; packet++)
+            add_packet(&train, CODELINK_TEST_PACKET, CASES[i].modulation, NULL, BYTES);
+        add_packet(&train, CODELINK_END_PACKET, CODELINK_BPSK, NULL, 0);
+        const codelink_packet_counts counts =
+            hear(link, through(&train, CASES[i].esn0_db, 0.48, 50), WHOLE, true).counts;
+        const size_t ideal = ideal_packet_errors(CASES[i].name, CASES[i].modulation, BYTES,
+                                                 CASES[i].esn0_db - 0.5, PACKETS);
+        assert_int_equal(counts.packets, PACKETS);
+        assert_in_range(counts.packet_errors, 5, least(ideal, PACKETS / 30));
+        end_test(NULL); // frees the signals
+    }
+}
+
+TEST(no_packet_is_heard_in_a_billion_samples_of_noise)
+{
+    enum { PIECE = 100000, PIECES = 10000 };
+    codelink_noise *noise = codelink_noise_create(&(codelink_noise_settings){1, 1, 0, 9}, NULL);
+    codelink_packet_receiver *receiver = codelink_packet_receiver_create(
+        &(codelink_packet_receiver_settings){{"ccsds", .samples_per_symbol = 4}, .sample_rate = 4},
+        NULL);
+    const samples silence = zeros(PIECE);
+    const samples in = zeros(PIECE);
+    for (size_t piece = 0; piece < PIECES; piece++) {
+        codelink_noise_add(noise, (const float *)silence.at, (size_t)2 * PIECE, (float *)in.at);
+        codelink_packet packet;
+        assert_int_equal(codelink_packet_receiver_process(receiver, in.at, PIECE, &packet), PIECE);
+        assert_false(packet.present);
+    }
+    const codelink_packet_counts counts = codelink_packet_receiver_get_counts(receiver);
+    assert_true(!counts.locked && counts.unknown_format == 0);
+    codelink_noise_destroy(noise);
+    codelink_packet_receiver_destroy(receiver);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -182,6 +262,8 @@ int main(void)
         RUN(a_stream_is_as_good_everywhere_in_a_billion_bits),
         RUN(the_noise_has_gaussian_tails_beyond_five_sigma),
         RUN(the_receiver_relocks_through_a_thousand_changes),
+        RUN(packets_lose_less_than_half_a_db_with_crystals_50_ppm_apart),
+        RUN(no_packet_is_heard_in_a_billion_samples_of_noise),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

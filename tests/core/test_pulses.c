@@ -17,32 +17,54 @@ static double power_of_difference(samples a, samples b)
     return sum / (double)a.count;
 }
 
+static void check_demapper(codelink_modulation modulation, samples points, const uint8_t *labels)
+{
+    const double noise = 0.3;
+    const size_t width = codelink_bits_per_symbol(modulation, NULL);
+    codelink_demapper *demapper = codelink_demapper_create(modulation, noise, NULL);
+    for (int trial = 0; trial < 60; trial++) {
+        const bool max_log = trial % 2;
+        const codelink_complex y = {(float)random_normal(), (float)random_normal()};
+        float soft[4];
+        codelink_demapper_set_max_log(demapper, max_log);
+        codelink_demapper_process(demapper, &y, 1, soft);
+        for (size_t bit = 0; bit < width; bit++) {
+            double sides[2] = {0};
+            for (size_t i = 0; i < points.count; i++) {
+                const double likelihood =
+                    exp(-(pow(y.re - points.at[i].re, 2) + pow(y.im - points.at[i].im, 2)) / noise);
+                double *side = &sides[labels[i * width + bit]];
+                *side = max_log ? fmax(*side, likelihood) : *side + likelihood;
+            }
+            assert_near(soft[bit], log(sides[1] / sides[0]), 1e-4);
+        }
+    }
+    assert_false(codelink_demapper_set_noise_power(demapper, 0, NULL));
+    codelink_demapper_destroy(demapper);
+}
+
 TEST(soft_values_match_brute_force)
 {
-    const double noise = 0.7;
-    for (codelink_modulation modulation = CODELINK_BPSK; modulation <= CODELINK_QPSK;
+    static const double LEAST_SQUARED_DISTANCES[] = {4, 2, 0.5857864, 0.4};
+    for (codelink_modulation modulation = CODELINK_BPSK; modulation <= CODELINK_16QAM;
          modulation++) {
         const size_t width = codelink_bits_per_symbol(modulation, NULL);
-        const uint8_t *labels = bits_of(width == 1 ? "0 1" : "00 01 10 11", NULL);
+        uint8_t *labels = scratch(width << width);
+        for (size_t i = 0; i < width << width; i++)
+            labels[i] = i / width >> (width - 1 - i % width) & 1;
         const samples points = map_bits(modulation, labels, width << width);
-        assert_near(power_of_difference(points, zeros(4)), 1, 1e-6);
-        assert_true(points.at[points.count - 1].re > 0);
-
-        codelink_demapper *demapper = codelink_demapper_create(modulation, noise, NULL);
-        for (int trial = 0; trial < 20; trial++) {
-            const codelink_complex y = {(float)random_normal(), (float)random_normal()};
-            float soft[2];
-            codelink_demapper_process(demapper, &y, 1, soft);
-            for (size_t bit = 0; bit < width; bit++) {
-                double likelihood[2] = {0};
-                for (size_t i = 0; i < points.count; i++)
-                    likelihood[labels[i * width + bit]] += exp(
-                        -(pow(y.re - points.at[i].re, 2) + pow(y.im - points.at[i].im, 2)) / noise);
-                assert_near(soft[bit], log(likelihood[1] / likelihood[0]), 1e-4);
-            }
+        assert_near(power_of_difference(points, zeros(16)), 1, 1e-6);
+        // Gray: the nearest neighbours differ in one bit.
+        for (size_t pair = 0; pair < points.count * points.count; pair++) {
+            const size_t a = pair / points.count;
+            const size_t b = pair % points.count;
+            const double beyond =
+                power_of_difference((samples){points.at + a, 1}, (samples){points.at + b, 1}) -
+                LEAST_SQUARED_DISTANCES[modulation];
+            assert_true(a == b || beyond > 0.1 ||
+                        (beyond > -1e-5 && __builtin_popcountl(a ^ b) == 1));
         }
-        assert_false(codelink_demapper_set_noise_power(demapper, 0, NULL));
-        codelink_demapper_destroy(demapper);
+        check_demapper(modulation, points, labels);
     }
 }
 

@@ -5,6 +5,7 @@ import subprocess
 import pytest
 
 from commands import ROOT
+from radios import Emulator
 
 
 @pytest.fixture(scope="session")
@@ -13,6 +14,20 @@ def recordings():
     if not (folder / "by701.wav").exists():
         pytest.skip(f"the off-air recording is not part of the project; put it in {folder}")
     return folder
+
+
+@pytest.fixture
+def emulate():
+    """Starts emulators on free ports of the loopback address, and ends them after the test."""
+    started = []
+
+    def start(options=""):
+        started.append(Emulator(options))
+        return started[-1]
+
+    yield start
+    for emulator in started:
+        emulator.end()
 
 
 @pytest.fixture(scope="session")

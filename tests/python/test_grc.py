@@ -42,10 +42,10 @@ def compile_flowgraph(path, folder, screen):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-def drive(name, script, folder, screen):
-    body = "\n".join("    " + line for line in script)
-    result = subprocess.run([sys.executable, "-c", DRIVER.format(name=name, script=body)],
-                            cwd=folder, env=screen, capture_output=True, text=True, timeout=90)
+def drive(name, script, folder, screen, *arguments):
+    program = DRIVER.format(name=name, script="\n".join("    " + line for line in script))
+    result = subprocess.run([sys.executable, "-c", program, *arguments], cwd=folder, env=screen,
+                            capture_output=True, text=True, timeout=90)
     assert result.returncode == 0, result.stderr
     return result.stdout
 
@@ -57,7 +57,7 @@ def block(name, kind, **parameters):
 
 def flowgraph_of(settings):
     """Each block between null sources and sinks; `settings` maps ids to parameters."""
-    blocks = [block("samp_rate", "variable", value="32000"),
+    blocks = [block("samp_rate", "variable", value="1e6"),
               block("throttled", "blocks_null_source"), block("throttle", "blocks_throttle"),
               block("spent", "blocks_null_sink"), block("messages", "blocks_message_debug"),
               block("rarely", "blocks_message_strobe", period="500")]
@@ -94,8 +94,10 @@ def test_every_block_has_a_documented_definition():
             assert hasattr(getattr(codelink, kind.removeprefix("codelink_")), setter)
 
 
-def test_every_block_runs_with_its_defaults(tmp_path, screen):
-    (tmp_path / "all.grc").write_text(flowgraph_of({kind: {} for kind in DEFINITIONS}))
+def test_every_block_runs_with_its_defaults(tmp_path, screen, emulate):
+    radio = {"uri": emulate().uri, "frequency_hz": "915e6"}
+    settings = {kind: radio if "pluto" in kind else {} for kind in DEFINITIONS}
+    (tmp_path / "all.grc").write_text(flowgraph_of(settings))
     compile_flowgraph(tmp_path / "all.grc", tmp_path, screen)
     script = ["while not top.receiver.nitems_written(0) or not top.decoder.nitems_written(0):",
               "    yield", "print('ran')"]
@@ -106,6 +108,7 @@ def test_every_block_runs_with_its_defaults(tmp_path, screen):
     ("codelink_stream_decoder", {"code": "conv:79,109"}),
     ("codelink_encoder", {"code": "rsc:13,15", "mode": "tail-biting", "frame_bits": "70"}),
     ("codelink_receiver", {"symbol_rate": "samp_rate"}),
+    ("codelink_pluto_sink", {"frequency_hz": "915e6"}),
     ("codelink_deframer", {"sync": "'); print('"}),
 ])
 def test_asserts_stop_bad_settings(tmp_path, screen, kind, parameters):
@@ -117,7 +120,37 @@ def test_asserts_stop_bad_settings(tmp_path, screen, kind, parameters):
 
 def test_every_example_is_tested_below():
     assert {path.stem for path in (ROOT / "examples").glob("*.grc")} == {
-        "coded_link", "carrier_mismatch", "satellite_pass"}
+        "coded_link", "carrier_mismatch", "satellite_pass", "pluto_loopback", "pluto_stock_blocks",
+        "pluto_transmitter", "pluto_receiver"}
+
+
+HEARS_PACKETS = [
+    "while top.receiver.status()['frames'] - top.receiver.status()['frame_errors'] < 20: yield",
+    "print(round(top.receiver.status()['offset_hz'], -3))",
+]
+
+
+@pytest.mark.parametrize("name", ["pluto_loopback", "pluto_stock_blocks"])
+def test_one_pluto(tmp_path, screen, emulate, name):
+    compile_flowgraph(ROOT / f"examples/{name}.grc", tmp_path, screen)
+    script = ["top.set_modulation('16qam')", "top.set_attenuation(45)", *HEARS_PACKETS]
+    printed = drive(name, script, tmp_path, screen, "--uri", emulate().uri)
+    assert float(printed.split()[-1].lstrip("OU")) == 0
+
+
+def test_two_plutos(tmp_path, screen, emulate):
+    sender = emulate("--units 2 --ppm 25,-25")
+    for name in ("pluto_transmitter", "pluto_receiver"):
+        compile_flowgraph(ROOT / f"examples/{name}.grc", tmp_path, screen)
+    with subprocess.Popen([sys.executable, "pluto_transmitter.py", "--uri", sender.uri],
+                          cwd=tmp_path, env=screen) as transmitter:
+        try:
+            printed = drive("pluto_receiver", HEARS_PACKETS, tmp_path, screen, "--uri",
+                            sender.second.uri)
+        finally:
+            transmitter.terminate()
+    assert float(printed) == 46_000
+    assert transmitter.returncode == 0 and sender.is_silent()
 
 
 def test_coded_link(tmp_path, screen):

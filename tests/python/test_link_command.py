@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import math
 import os
 import signal
 import subprocess
@@ -60,6 +61,21 @@ def test_uncoded_links(arguments, expected):
     assert link(arguments + " --offset 77k --bits 1e6")["ber"] == pytest.approx(expected, rel=0.07)
 
 
+@pytest.mark.parametrize("modulation, ebn0", [("bpsk", 6), ("qpsk", 6), ("8psk", 7), ("16qam", 8)])
+def test_packets_over_the_simulated_channel(modulation, ebn0):
+    result = link(f"--packets --modulation {modulation} --ebn0 {ebn0} --offset 120k --clock-ppm 50 "
+                  "--packet-bytes 500 --bits 4e5")
+    assert (result["frames"], result["frames_lost"], result["bits"]) == (100, 0, 400_000)
+    assert result["frame_errors"] <= 2 and result["receiver_locked"]
+    bits_per_symbol = codelink.bits_per_symbol(modulation) / 2
+    assert result["snr_db"] == pytest.approx(ebn0 + 10 * math.log10(bits_per_symbol), abs=0.25)
+
+
+def test_packets_that_are_never_heard_are_all_lost():
+    result = link("--packets --ebn0 -20 --packet-bytes 100 --bits 8000")
+    assert (result["frames"], result["frames_lost"], result["ber"]) == (10, 10, 0.5)
+
+
 def test_a_seed_repeats_a_run():
     counts = [link(f"--ebn0 2 --bits 2e5 --seed {seed}")["bit_errors"] for seed in (5, 5, 6)]
     assert counts[0] == counts[1] != counts[2]
@@ -103,7 +119,9 @@ def test_ctrl_c_prints_the_figures_so_far():
     ("--baud 0", "not above zero"),
     ("--bits 1.5", "whole number"),
     ("--samples-per-symbol 1.5", "between 2 and"),
-    ("--radio usb:", "only radio"),
+    ("--radio ip:127.0.0.1:1", "needs --frequency"),
+    ("--radio ip:127.0.0.1:1 --frequency 915M --ebn0 3", "for the simulated channel"),
+    ("--packets --differential", "for a stream"),
     ("--code none --differential", "quarter turns"),
 ])
 def test_bad_options(arguments, words):

@@ -3,6 +3,7 @@
 #ifndef CL_NUMBERS_H
 #define CL_NUMBERS_H
 
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -28,6 +29,24 @@ static inline size_t cl_divide_up(size_t value, size_t unit)
 static inline size_t cl_round_up(size_t value, size_t unit)
 {
     return cl_divide_up(value, unit) * unit;
+}
+
+static inline double cl_clamp(double value, double least, double most)
+{
+    return fmin(fmax(value, least), most);
+}
+
+// For a reading on a display: averages over about eight values, but follows a step at once.
+static inline double cl_steadied(double last, double now, double step)
+{
+    return fabs(now - last) < step ? last + (now - last) / 8 : now;
+}
+
+// Where a parabola through three values peaks, from -1 to 1.
+static inline double cl_peak_between(double below, double middle, double above)
+{
+    const double curvature = 2 * middle - below - above;
+    return curvature > 0 ? cl_clamp((above - below) / curvature / 2, -1, 1) : 0;
 }
 
 // The number of bits needed to write `value`; 0 for 0.

@@ -5,6 +5,7 @@
 
 #include "base/outbox.h"
 #include "code/names.h"
+#include "dsp/modem.h"
 #include "trellis/alignment.h"
 #include "trellis/puncturing.h"
 
@@ -60,11 +61,12 @@ static void restart(codelink_stream_decoder *decoder)
 
 static bool set_up(codelink_stream_decoder *decoder, codelink_error *error)
 {
-    const size_t symbol_bits = codelink_bits_per_symbol(decoder->settings.modulation, error);
-    const unsigned turns = decoder->settings.aligned ? 0 : 1U << symbol_bits;
+    const codelink_modulation modulation = decoder->settings.modulation;
+    const unsigned turns = decoder->settings.aligned ? 0 : modulation == CODELINK_QPSK ? 4 : 2;
     cl_pool *pool = &decoder->pool;
     const cl_blocks *blocks = &decoder->blocks;
-    if (!symbol_bits || !cl_blocks_create(&decoder->blocks, decoder->trellis, pool, error) ||
+    if (!cl_check_bpsk_or_qpsk(modulation, error) ||
+        !cl_blocks_create(&decoder->blocks, decoder->trellis, pool, error) ||
         !cl_alignment_search_create(&decoder->search, blocks, turns, pool, error))
         return false;
     decoder->margin = decoder->trellis->puncturing.sent_bits / 2 + 1;

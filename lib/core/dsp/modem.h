@@ -4,7 +4,17 @@
 
 #include <codelink/modem.h>
 
+// The streaming receiver and decoder take only these two.
+bool cl_check_bpsk_or_qpsk(codelink_modulation modulation, codelink_error *error);
+
+void cl_map(codelink_modulation modulation, const uint8_t *bits, size_t count,
+            codelink_complex *symbols);
+
 void cl_demap(codelink_modulation modulation, float noise_power, const codelink_complex *symbols,
               size_t count, float *soft);
+
+// The mean of each sent symbol, given the one received. Returns the sum of their mean energies.
+float cl_expect_symbols(codelink_modulation modulation, float noise_power,
+                        const codelink_complex *symbols, size_t count, codelink_complex *means);
 
 #endif

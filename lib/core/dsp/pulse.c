@@ -3,6 +3,12 @@
 #include "dsp/resampler.h"
 #include "dsp/taps.h"
 
+size_t codelink_shaper_samples(const codelink_pulse *pulse, size_t symbols)
+{
+    return cl_outputs_within((double)(symbols + codelink_pulse_span(pulse)),
+                             1 / pulse->samples_per_symbol);
+}
+
 struct codelink_shaper {
     cl_pool pool;
     cl_resampler resampler;

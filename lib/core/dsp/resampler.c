@@ -77,9 +77,8 @@ size_t cl_resampler_flush(cl_resampler *resampler, codelink_complex *out, size_t
     if (!resampler->flushing) {
         const double now = cl_place_value(resampler->place) + (double)resampler->bank.centre;
         const double end = (double)resampler->filled + resampler->lead;
-        // The margin keeps a step such as 1/3, which is not exact, from adding an output.
-        const double outputs = ceil((end - now) / cl_place_value(resampler->step) - 1e-6);
-        resampler->left = resampler->started ? (size_t)fmax(outputs, 0) : 0;
+        resampler->left =
+            resampler->started ? cl_outputs_within(end - now, cl_place_value(resampler->step)) : 0;
         resampler->flushing = true;
     }
     const size_t wanted = cl_min(capacity, resampler->left);

@@ -18,6 +18,12 @@ typedef struct {
     size_t left; // outputs still owed, while flushing
 } cl_resampler;
 
+// The margin keeps a step such as 1/3, which is not exact, from adding an output.
+static inline size_t cl_outputs_within(double inputs, double step)
+{
+    return (size_t)fmax(ceil(inputs / step - 1e-6), 0);
+}
+
 bool cl_resampler_create(cl_resampler *resampler, cl_filter_bank bank, double step, double lead,
                          cl_pool *pool, codelink_error *error);
 

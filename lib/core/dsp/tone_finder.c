@@ -117,10 +117,9 @@ static fit fit_near(const search *task, const codelink_complex *piece, size_t le
     const size_t bins = 2 * length;
     if (!is_prominent(finder, bins, bin, price))
         return (fit){0, 0};
-    const double below = sqrt(power_at(finder, bins, bin - 1));
-    const double above = sqrt(power_at(finder, bins, bin + 1));
-    const double curvature = 2 * sqrt(power_at(finder, bins, bin)) - below - above;
-    const double shift = curvature > 0 ? fmin(fmax((above - below) / curvature / 2, -1), 1) : 0;
+    const double shift =
+        cl_peak_between(sqrt(power_at(finder, bins, bin - 1)), sqrt(power_at(finder, bins, bin)),
+                        sqrt(power_at(finder, bins, bin + 1)));
     const double frequency = remainder(((double)bin + shift) / (double)bins, 1);
 
     cl_oscillator undo = {.step = cl_fraction(-frequency)};

@@ -7,21 +7,33 @@
 
 #define Z_95 1.959964
 
+static void close_frames(cl_error_tally *tally, uint64_t count, uint64_t errors)
+{
+    tally->frames += count;
+    tally->frame_errors += errors ? count : 0;
+    tally->squared_errors += (double)count * (double)errors * (double)errors;
+    tally->open_bits = tally->open_errors = 0;
+}
+
+void cl_tally_add_frames(cl_error_tally *tally, uint64_t count, size_t bits, uint64_t errors)
+{
+    tally->bits += count * bits;
+    tally->bit_errors += count * errors;
+    close_frames(tally, count, errors);
+}
+
 void cl_tally_add(cl_error_tally *tally, uint32_t errors, unsigned count)
 {
     for (uint64_t left = errors; count;) {
-        const size_t room = (size_t)((tally->frames + 1) * tally->frame_bits - tally->bits);
+        const size_t room = tally->frame_bits - (size_t)tally->open_bits;
         const unsigned taken = (unsigned)cl_min(count, room);
         const unsigned wrong = cl_bit_count(left & ((UINT64_C(1) << taken) - 1));
         tally->bits += taken;
         tally->bit_errors += wrong;
         tally->open_errors += wrong;
-        if (taken == room) {
-            tally->frames++;
-            tally->frame_errors += tally->open_errors > 0;
-            tally->squared_errors += (double)tally->open_errors * (double)tally->open_errors;
-            tally->open_errors = 0;
-        }
+        tally->open_bits += taken;
+        if (taken == room)
+            close_frames(tally, 1, tally->open_errors);
         left >>= taken;
         count -= taken;
     }
@@ -39,7 +51,7 @@ void cl_tally_interval(const cl_error_tally *tally, double *low, double *high)
         return;
     }
     const double rate = errors / bits;
-    const double frames = ceil(bits / (double)tally->frame_bits);
+    const double frames = (double)(tally->frames + (tally->open_bits > 0));
     const double squares = tally->squared_errors + pow((double)tally->open_errors, 2);
     // One frame shows no spread, so all its errors may be one burst.
     const double scatter =

@@ -93,7 +93,7 @@ static bool set_up(codelink_receiver *receiver, codelink_error *error)
         settings->rolloff = 0.35;
     if (settings->window_symbols == 0)
         settings->window_symbols = 2048 * receiver->bits_per_symbol;
-    if (!receiver->bits_per_symbol || !check_settings(settings, error))
+    if (!cl_check_bpsk_or_qpsk(settings->modulation, error) || !check_settings(settings, error))
         return false;
 
     cl_pool *pool = &receiver->pool;
@@ -202,12 +202,6 @@ static level_sums put_out(codelink_receiver *receiver, size_t first, size_t end,
     return sums;
 }
 
-// Averages over about eight windows, but follows a step at once.
-static double steadied(double last, double now, double step)
-{
-    return fabs(now - last) < step ? last + (now - last) / 8 : now;
-}
-
 static void update_status(codelink_receiver *receiver, level_sums sums)
 {
     const cl_carrier_search *search = &receiver->search;
@@ -218,10 +212,10 @@ static void update_status(codelink_receiver *receiver, level_sums sums)
         return;
     // Half of a real signal's power is in the image that the filter removed.
     const double power = sums.signal / sums.symbols * (settings->real_input ? 2 : 1);
-    status->snr_db = steadied(status->snr_db, 10 * log10(sums.snr / sums.symbols), 1);
-    status->level_db = steadied(status->level_db, 10 * log10(power), 1);
+    status->snr_db = cl_steadied(status->snr_db, 10 * log10(sums.snr / sums.symbols), 1);
+    status->level_db = cl_steadied(status->level_db, 10 * log10(power), 1);
     status->clock_ppm =
-        steadied(status->clock_ppm, search->expected.clock_rate / CL_CLOCK_GROUP * 1e6, 500);
+        cl_steadied(status->clock_ppm, search->expected.clock_rate / CL_CLOCK_GROUP * 1e6, 500);
     status->offset_hz =
         remainder(search->frequency - search->range.hint, 1) * settings->sample_rate;
 }

@@ -5,6 +5,7 @@
 #include <pmt/pmt.h>
 #include <pybind11/pybind11.h>
 
+void bind_air(pybind11::module_ &module);
 void bind_blocks(pybind11::module_ &module);
 void bind_codes(pybind11::module_ &module);
 

@@ -7,8 +7,11 @@
 #include <gnuradio/codelink/converters.h>
 #include <gnuradio/codelink/deframer.h>
 #include <gnuradio/codelink/modem.h>
+#include <gnuradio/codelink/packet.h>
+#include <gnuradio/codelink/pluto.h>
 #include <gnuradio/codelink/pulse.h>
 #include <gnuradio/codelink/receiver.h>
+#include <pybind11/stl.h>
 
 namespace py = pybind11;
 
@@ -68,7 +71,8 @@ void bind_signal_path(py::module_ &module)
         .def(py::init(&blocks::mapper::make), arg("modulation"));
     block_class<blocks::demapper, gr::sync_interpolator, gr::sync_block>(module, "demapper",
                                                                          "Symbols to soft values.")
-        .def(py::init(&blocks::demapper::make), arg("modulation"), arg("noise_power") = 1.0)
+        .def(py::init(&blocks::demapper::make), arg("modulation"), arg("noise_power") = 1.0,
+             arg("max_log") = false)
         .def("set_noise_power", &blocks::demapper::set_noise_power, arg("noise_power"));
     block_class<blocks::pulse_shaper>(module, "pulse_shaper", "Symbols to samples.")
         .def(py::init(&blocks::pulse_shaper::make), arg("samples_per_symbol"), arg("pulse") = "rrc",
@@ -122,6 +126,68 @@ void bind_link(py::module_ &module)
         .def("status", status_of<blocks::deframer>);
 }
 
+using unlocked = py::call_guard<py::gil_scoped_release>; // for calls that may wait
+
+void bind_packets(py::module_ &module)
+{
+    using transmitter = blocks::packet_transmitter;
+    block_class<transmitter, gr::sync_block>(module, "packet_transmitter",
+                                             "PDUs to bursts of samples.")
+        .def(py::init(&transmitter::make), arg("code") = "ccsds", arg("modulation") = "qpsk",
+             arg("samples_per_symbol") = 8.0, arg("rolloff") = 0.35, arg("frame_bits") = 0,
+             arg("mode") = "terminated", arg("test_bytes") = 0, arg("test_packets") = 0)
+        .def("set_modulation", &transmitter::set_modulation, arg("modulation"))
+        .def(
+            "send",
+            [](transmitter &self, const py::bytes &data, double timeout) {
+                const auto text = static_cast<std::string>(data);
+                const py::gil_scoped_release released;
+                return self.send({text.begin(), text.end()}, timeout);
+            },
+            arg("data"), arg("timeout") = 1.0)
+        .def("finish", &transmitter::finish)
+        .def("status", status_of<transmitter>);
+    using receiver = blocks::packet_receiver;
+    block_class<receiver>(module, "packet_receiver", "Samples to PDUs.")
+        .def(py::init(&receiver::make), arg("sample_rate"), arg("symbol_rate"),
+             arg("code") = "ccsds", arg("rolloff") = 0.35, arg("frame_bits") = 0,
+             arg("mode") = "terminated", arg("algorithm") = "", arg("max_offset_hz") = 0.0,
+             arg("from_start") = false)
+        .def("reset", &receiver::reset)
+        .def("settle", &receiver::settle, arg("packets"), arg("test_bytes"))
+        .def("status", status_of<receiver>);
+}
+
+template <typename Block>
+block_class<Block, gr::sync_block> pluto_class(py::module_ &module, const char *name,
+                                               const char *doc)
+{
+    return block_class<Block, gr::sync_block>(module, name, doc)
+        .def("set_frequency_hz", &Block::set_frequency_hz, arg("frequency_hz"), unlocked())
+        .def("set_sample_rate", &Block::set_sample_rate, arg("sample_rate"), unlocked())
+        .def("set_bandwidth_hz", &Block::set_bandwidth_hz, arg("bandwidth_hz"), unlocked())
+        .def("set_trim_ppm", &Block::set_trim_ppm, arg("trim_ppm"), unlocked())
+        .def("status", status_of<Block>);
+}
+
+void bind_pluto(py::module_ &module)
+{
+    using source = blocks::pluto_source;
+    pluto_class<source>(module, "pluto_source", "A PlutoSDR's receiver.")
+        .def(py::init(&source::make), arg("uri"), arg("frequency_hz"), arg("sample_rate") = 2e6,
+             arg("gain_mode") = "manual", arg("gain_db") = 50.0, arg("bandwidth_hz") = 0.0,
+             arg("trim_ppm") = py::none(), arg("side_tuning") = 0.25,
+             arg("transmitter_off") = false)
+        .def("set_gain_mode", &source::set_gain_mode, arg("gain_mode"), unlocked())
+        .def("set_gain_db", &source::set_gain_db, arg("gain_db"), unlocked());
+    using sink = blocks::pluto_sink;
+    pluto_class<sink>(module, "pluto_sink", "A PlutoSDR's transmitter.")
+        .def(py::init(&sink::make), arg("uri"), arg("frequency_hz"), arg("sample_rate") = 2e6,
+             arg("attenuation_db") = 50.0, arg("bandwidth_hz") = 0.0, arg("trim_ppm") = py::none(),
+             arg("side_tuning") = 0.25)
+        .def("set_attenuation_db", &sink::set_attenuation_db, arg("attenuation_db"), unlocked());
+}
+
 } // namespace
 
 void bind_blocks(py::module_ &module)
@@ -129,4 +195,6 @@ void bind_blocks(py::module_ &module)
     bind_coding(module);
     bind_signal_path(module);
     bind_link(module);
+    bind_packets(module);
+    bind_pluto(module);
 }

@@ -32,6 +32,7 @@ PYBIND11_MODULE(codelink_python, module)
     module.def(
         "simd_level", [] { return gr::codelink::checked(codelink_simd_level); },
         "The kernels in use: avx512, avx2 or portable. CODELINK_SIMD forces one.");
+    bind_air(module);
     bind_codes(module);
     bind_blocks(module);
 }

@@ -1,20 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads and writes bits and soft values, as text or bytes."""
 
-import contextlib
 import io
 import os
 import re
-import shutil
 import sys
-import tempfile
-from typing import Any, BinaryIO, Iterable, Iterator, Sequence
+from typing import Any, Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import codelink_python as core
 from ..values import Bits
+from .output_file import OutputFile
 
 BIT_FORMATS = ("text", "packed", "unpacked")
 SOFT_FORMATS = ("float32", "int8")
@@ -64,30 +62,6 @@ def read_values(words: Sequence[str], form: str, text_kind: str) -> Iterator[NDA
             yield from _binary_chunks(file, source, form)
 
 
-@contextlib.contextmanager
-def _open_output(path: str | None) -> Iterator[BinaryIO]:
-    """A file appears whole or not at all."""
-    if path is None or path == "-":
-        yield sys.stdout.buffer
-        return
-    if os.path.exists(path) and not os.path.isfile(path):
-        with open(path, "wb") as device:
-            yield device
-        return
-    target = os.path.realpath(path)
-    try:
-        folder = tempfile.TemporaryDirectory(prefix=".codelink-", dir=os.path.dirname(target))
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, path) from None
-    with folder:
-        draft = os.path.join(folder.name, "output")
-        with open(draft, "wb") as file:
-            yield file
-        if os.path.exists(target):
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
-
-
 def _as_bytes(chunks: Iterable[Bits], form: str) -> Iterator[bytes]:
     """In text, each row of a two-dimensional chunk is a line."""
     held = np.empty(0, np.uint8)
@@ -109,7 +83,8 @@ def _as_bytes(chunks: Iterable[Bits], form: str) -> Iterator[bytes]:
 
 
 def write_bits(chunks: Iterable[Bits], form: str, path: str | None) -> None:
-    with _open_output(path) as file:
+    with OutputFile(path) as output:
         for data in _as_bytes(chunks, form):
-            file.write(data)
-            file.flush()
+            output.file.write(data)
+            output.file.flush()
+        output.keep()

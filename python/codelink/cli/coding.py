@@ -167,6 +167,7 @@ def _add_shared(parser: shared.Parser, input_formats: tuple[str, ...]) -> None:
     add = parser.add_argument
     add("input", nargs="*", help="typed values, or a file (default: standard input)")
     shared.add_code(parser, None)
+    shared.add_differential(parser)
     add("--mode", choices=MODES, default="terminated", help="(default: %(default)s)")
     add("--frame-bits", type=shared.whole(1, 1 << 24), metavar="N",
         help="information bits a frame; the last may be shorter (default: 2048)")

@@ -4,25 +4,30 @@
 import argparse
 import ctypes
 import dataclasses
-import json
 import math
 import os
 import sys
 from typing import Any
 
-from .. import report
-from ..simulated_link import LinkSettings, SimulatedLink
+from .. import bits_per_symbol
+from ..links.link import Link, LinkSettings
+from ..links.packets import PacketLink
+from ..links.stream import StreamLink
 from . import options as shared
+from . import radio_options
 from .options import number, positive, whole
-from .running import run_to_end
+from .radio_options import MAX_BITS
+from .running import figures, progress_line, run_to_end
 
 DEFAULT_SECONDS = 3.0
-MAX_BITS = 10**15
+SIMULATED = {"ebn0": 4.0, "carrier": 0.0, "offset": 0.0, "drift": 0.0, "clock_ppm": 0.0, "seed": 1}
+"""The simulated channel's options, with their defaults."""
 
 EXAMPLES = """\
   codelink link
   codelink link --code ccsds@3/4 --modulation bpsk --ebn0 5 --offset 120k
-  codelink link --headless --ebn0 3 --bits 2e7 --json"""
+  codelink link --headless --ebn0 3 --bits 2e7 --json
+  codelink link --radio ip:192.168.2.1 --frequency 915M"""
 
 
 def _has_display() -> bool:
@@ -34,68 +39,88 @@ def _has_display() -> bool:
     return bool(x11.XOpenDisplay(None))
 
 
-def _as_json(status: report.Status) -> str:
-    return json.dumps({key: None if isinstance(value, float) and math.isnan(value) else value
-                       for key, value in sorted(status.items())})
+def _settings(options: argparse.Namespace, on_radio: bool) -> LinkSettings:
+    values = {field.name: getattr(options, field.name)
+              for field in dataclasses.fields(LinkSettings)}
+    for name, default in SIMULATED.items():
+        if values[name] is None:
+            values[name] = default
+        elif on_radio:
+            raise ValueError(f"--{name.replace('_', '-')} is for the simulated channel")
+    values["samples_per_symbol"] = options.samples_per_symbol or (
+        radio_options.RADIO_SAMPLES_PER_SYMBOL if on_radio else 4.0)
+    return LinkSettings(**values)
 
 
-def _progress(link: SimulatedLink) -> str:
-    rows = dict(report.rows(link.status()))
-    return f"{rows['Lock']}; {rows['Bit errors']}"
+def _make_link(options: argparse.Namespace, headless: bool) -> Link:
+    radio = radio_options.radio_settings(options)
+    settings = _settings(options, radio is not None)
+    seconds = options.seconds or (DEFAULT_SECONDS if headless and not options.bits else 0)
+    paced = not (headless and options.bits)
+    if not (options.packets or radio or bits_per_symbol(settings.modulation) > 2):
+        bits = options.bits or math.ceil(min(seconds * settings.bit_rate, MAX_BITS))
+        return StreamLink(settings, bits, paced, options.differential, options.carrier_correction)
+    if options.differential or not options.carrier_correction or options.carrier:
+        raise ValueError("--differential, --no-carrier-correction and --carrier are for a stream, "
+                         "not for packets")
+    return PacketLink(settings, radio, options.packet_bytes, options.bits or 0, seconds, paced)
 
 
 def _run(options: argparse.Namespace) -> int:
-    if options.radio != "sim":
-        raise ValueError(f"the only radio is 'sim', the simulated channel, not {options.radio!r}")
-    settings = LinkSettings(**{field.name: getattr(options, field.name)
-                               for field in dataclasses.fields(LinkSettings)})
     headless = options.headless or options.json
     if not headless and not _has_display():
         print("There is no display, so the link runs in the terminal.", file=sys.stderr)
         headless = True
-    seconds = options.seconds or (DEFAULT_SECONDS if headless else 0)
-    bits = options.bits or math.ceil(min(seconds * settings.bit_rate, MAX_BITS))
-    link = SimulatedLink(settings, bits, paced=not (headless and options.bits))
-
+    link = _make_link(options, headless)
     if headless:
-        completed = run_to_end(link, lambda: _progress(link))
+        completed = run_to_end(link, lambda: progress_line(link.status()), link.is_over)
+        if completed:
+            link.conclude()
     else:
         from ..display.link_window import run_in_window
         completed = run_in_window(link)
-    print(_as_json(link.status()) if options.json else report.as_text(link.status()))
+    print(figures(link.status(), options.json))
     return 0 if completed else shared.INTERRUPTED
+
+
+def _add_simulated_channel(parser: shared.Parser) -> None:
+    add = parser.add_argument_group("simulated channel").add_argument
+    add("--ebn0", type=number, metavar="DB", help="Eb/N0 of an information bit (default: 4)")
+    add("--carrier", type=number, metavar="HZ",
+        help="where the receiver expects the signal (default: 0)")
+    add("--offset", type=number, metavar="HZ", help="how far from there it really is (default: 0)")
+    add("--drift", type=number, metavar="HZ_PER_S", help="of the offset (default: 0)")
+    add("--clock-ppm", type=number, metavar="PPM", help="error of the sender's clock (default: 0)")
+    add("--no-carrier-correction", dest="carrier_correction", action="store_false",
+        help="receive as if the carrier were exactly where expected")
+    add("--seed", type=whole(0, 2**64 - 1), help="of the noise (default: 1)")
 
 
 def add_commands(commands: Any) -> None:
     parser = shared.add_command(
-        commands, "link", "Run a coded link over a simulated channel, and show how it does.",
-        EXAMPLES, _run)
+        commands, "link",
+        "Run a coded link over a simulated channel or a Pluto, and show how it does.", EXAMPLES,
+        _run)
     add = parser.add_argument
     shared.add_code(parser, "ccsds")
+    shared.add_differential(parser)
     shared.add_modulation(parser, "qpsk")
-    add("--baud", type=positive, default=250e3, help="symbols a second (default: 250k)")
-    add("--samples-per-symbol", type=positive, default=4.0, metavar="RATIO",
-        help="2 or more, whole or not (default: 4)")
+    add("--baud", type=positive, default=radio_options.DEFAULT_BAUD,
+        help="symbols a second (default: 250k)")
+    add("--samples-per-symbol", type=positive, metavar="RATIO",
+        help="2 or more, whole or not (default: 4, or 8 on a Pluto)")
     shared.add_rolloff(parser)
-    add("--radio", default="sim", help="sim, the simulated channel (the default)")
-    add("--ebn0", type=number, default=4.0, metavar="DB",
-        help="Eb/N0 of an information bit (default: 4)")
-    add("--carrier", type=number, default=0.0, metavar="HZ",
-        help="where the receiver expects the signal (default: 0)")
-    add("--offset", type=number, default=0.0, metavar="HZ",
-        help="how far from there it really is (default: 0)")
-    add("--drift", type=number, default=0.0, metavar="HZ_PER_S", help="of the offset (default: 0)")
-    add("--clock-ppm", type=number, default=0.0, metavar="PPM",
-        help="error of the sender's clock (default: 0)")
-    add("--no-carrier-correction", dest="carrier_correction", action="store_false",
-        help="receive as if the carrier were exactly where expected")
-    add("--frame-bits", type=whole(1, 10**9), default=2048, metavar="N",
-        help="the stream is also counted in frames of this size (default: %(default)s)")
-    add("--seed", type=whole(0, 2**64 - 1), default=1, help="of the noise (default: %(default)s)")
+    add("--packets", action="store_true",
+        help="send test packets, not a stream; always so on a Pluto and for 8psk and 16qam")
+    radio_options.add_packet_bytes(parser)
+    add("--frame-bits", type=whole(1, 1 << 24), metavar="N",
+        help="of the code within a packet, or to count a stream in (default: 2048)")
     length = parser.add_mutually_exclusive_group()
     length.add_argument("--bits", type=whole(1, MAX_BITS), metavar="N",
-                        help="stop after counting this many; headless, run at full speed")
+                        help="stop after this many; a headless simulation then runs at full speed")
     length.add_argument("--seconds", type=positive,
                         help=f"stop after this long (headless default: {DEFAULT_SECONDS:g})")
     add("--headless", action="store_true", help="print the figures instead of opening a window")
     add("--json", action="store_true", help="print them as one JSON object; implies --headless")
+    radio_options.add_radio(parser, transmits=True, receives=True, default="sim")
+    _add_simulated_channel(parser)

@@ -7,6 +7,7 @@ import re
 from typing import Any, Callable
 
 INTERRUPTED = 130
+DEFAULT_ROLLOFF = 0.35
 
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 
@@ -59,15 +60,18 @@ def add_code(parser: Parser, default: str | None) -> None:
     parser.add_argument("--code", default=default, required=default is None, metavar="NAME",
                         help="as listed by 'codelink codes'"
                              + (" (default: %(default)s)" if default else ""))
+
+
+def add_differential(parser: Any) -> None:
     parser.add_argument("--differential", action="store_true",
                         help="differential coding around a streaming code")
 
 
-def add_modulation(parser: Parser, default: str) -> None:
-    parser.add_argument("--modulation", default=default, type=str.lower, choices=("bpsk", "qpsk"),
-                        help="(default: %(default)s)")
+def add_modulation(parser: Any, default: str) -> None:
+    parser.add_argument("--modulation", default=default, type=str.lower,
+                        choices=("bpsk", "qpsk", "8psk", "16qam"), help="(default: %(default)s)")
 
 
-def add_rolloff(parser: Parser) -> None:
-    parser.add_argument("--rolloff", type=number, default=0.35,
-                        help="of the root-raised-cosine pulse (default: %(default)s)")
+def add_rolloff(parser: Parser, default: float | None = DEFAULT_ROLLOFF) -> None:
+    parser.add_argument("--rolloff", type=number, default=default,
+                        help=f"of the root-raised-cosine pulse (default: {DEFAULT_ROLLOFF})")

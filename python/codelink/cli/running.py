@@ -1,26 +1,44 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs a flowgraph to its end in a terminal."""
+"""Runs a flowgraph to its end in a terminal, and prints its figures."""
 
-import signal
+import json
+import math
 import sys
 import threading
 from typing import Any, Callable
 
+from .. import report
+from ..interruption import catching_interrupts
+
 
 def run_to_end(flowgraph: Any, progress: Callable[[], str] | None = None,
-               give_up: Callable[[], bool] = lambda: False) -> bool:
+               is_over: Callable[[], bool] = lambda: False) -> bool:
     """Shows `progress` if standard error is a terminal. False if Ctrl-C ended the run."""
-    interrupted = threading.Event()
-    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-    flowgraph.start()
-    waiter = threading.Thread(target=flowgraph.wait)
-    waiter.start()
-    while waiter.is_alive():
-        waiter.join(0.2)
-        if interrupted.is_set() or give_up():
+    with catching_interrupts() as interrupted:
+        flowgraph.start()
+        waiter = threading.Thread(target=flowgraph.wait)
+        waiter.start()
+        try:
+            while waiter.is_alive() and not interrupted.is_set() and not is_over():
+                waiter.join(0.1)
+                if progress and sys.stderr.isatty():
+                    print(f"\r{progress()}\x1b[K", end="", file=sys.stderr, flush=True)
+        finally:
             flowgraph.stop()
-        if progress and sys.stderr.isatty():
-            line = progress() if waiter.is_alive() else ""
-            print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
-    signal.signal(signal.SIGINT, previous)
+            waiter.join()
+    if progress and sys.stderr.isatty():
+        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
     return not interrupted.is_set()
+
+
+def progress_line(status: report.Status) -> str:
+    rows = dict(report.rows(status))
+    errors = rows["Bit errors"] if status["bits"] else f"packets {rows.get('Packets', 0)}"
+    return f"{rows['Lock']}; SNR {rows['SNR (Es/N0)']}; {errors}"
+
+
+def figures(status: report.Status, as_json: bool) -> str:
+    if not as_json:
+        return report.as_text(status)
+    return json.dumps({key: None if isinstance(value, float) and math.isnan(value) else value
+                       for key, value in sorted(status.items())})

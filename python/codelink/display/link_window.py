@@ -1,31 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The window of `codelink link`: the panel, and controls for the simulated channel."""
+"""The window of `codelink link`: the panel, and the link's controls."""
 
-import signal
 import threading
-from typing import Callable
+from typing import Any, Callable
 
 from PyQt5 import QtCore, QtWidgets, sip
 
-from ..simulated_link import SimulatedLink
+from ..interruption import catching_interrupts
+from ..links.link import Link, Slider
 from .panel import link_panel
 
-# Symbols that may be on their way from the channel to the counter.
-SYMBOLS_IN_FLIGHT = 12000
 
-
-def _slider(label: str, unit: str, limits: tuple[float, float], step: float, value: float,
-            changed: Callable[[float], None]) -> QtWidgets.QLayout:
+def _slider(control: Slider, changed: Callable[[float], None]) -> QtWidgets.QLayout:
     """A slider and a number box that follow each other."""
+    step = control.step
     box = QtWidgets.QDoubleSpinBox()
-    box.setDecimals(1 if step < 10 else 0)
-    box.setRange(*limits)
+    box.setDecimals(0 if step == int(step) else 1 if step == round(step, 1) else 2)
+    box.setRange(*control.limits)
     box.setSingleStep(step)
-    box.setSuffix(" " + unit)
+    box.setSuffix(" " + control.unit)
     box.setKeyboardTracking(False)
-    box.setValue(value)
+    box.setValue(control.value)
     slider = QtWidgets.QSlider(QtCore.Qt.Orientation.Horizontal)
-    slider.setRange(round(limits[0] / step), round(limits[1] / step))
+    slider.setRange(round(control.limits[0] / step), round(control.limits[1] / step))
     slider.setValue(round(box.value() / step))
 
     def follow_box(number: float) -> None:
@@ -36,81 +33,84 @@ def _slider(label: str, unit: str, limits: tuple[float, float], step: float, val
     box.valueChanged.connect(follow_box)
     slider.valueChanged.connect(lambda steps: box.setValue(steps * step))
     row = QtWidgets.QHBoxLayout()
-    for widget in (QtWidgets.QLabel(label), slider, box):
+    for widget in (QtWidgets.QLabel(control.label), slider, box):
         row.addWidget(widget)
     return row
 
 
-def _controls(link: SimulatedLink, parent: QtWidgets.QWidget) -> QtWidgets.QLayout:
-    settings = link.settings
-    # Counts restart once a change has reached the counter, so they describe one setting.
+def _controls(link: Link, parent: QtWidgets.QWidget) -> QtWidgets.QLayout:
+    # Counts restart once a change has reached them, so they describe one setting.
     settled = QtCore.QTimer(parent)
     settled.setSingleShot(True)
-    settled.setInterval(100 + round(min(1000 * SYMBOLS_IN_FLIGHT / settings.baud, 1e6)))
+    settled.setInterval(round(1000 * min(link.settling_seconds, 1000)))
     settled.timeout.connect(link.reset_counts)
 
-    def restarting_counts(change: Callable[[float], None]) -> Callable[[float], None]:
-        def apply(value: float) -> None:
-            change(value)
+    def restarting_counts(change: Callable[[Any], None]) -> Callable[[Any], None]:
+        def apply(value: Any) -> None:
+            try:
+                change(value)
+            except ValueError as refusal:
+                QtWidgets.QMessageBox.warning(parent, "codelink", str(refusal))
             settled.start()
         return apply
 
-    correction = QtWidgets.QCheckBox("Carrier correction")
-    correction.setChecked(settings.carrier_correction)
-    correction.toggled.connect(restarting_counts(link.receiver.set_carrier_correction))
-    reset = QtWidgets.QPushButton("Reset counts")
-    reset.clicked.connect(link.reset_counts)
-
-    reach = max(1.25 * settings.baud, abs(settings.offset))
-    edge = int(settings.sample_rate / 2)
-    offsets = (max(-reach, -edge - settings.carrier), min(reach, edge - settings.carrier))
-    ebn0s = (min(-2, settings.ebn0), max(15, min(settings.ebn0, 100)))
     row = QtWidgets.QHBoxLayout()
     row.setSpacing(12)
-    row.addLayout(_slider("Eb/N0", "dB", ebn0s, 0.1, settings.ebn0,
-                          restarting_counts(link.channel.set_ebn0_db)), 1)
-    row.addLayout(_slider("Offset", "Hz", offsets, settings.baud / 250, settings.offset,
-                          restarting_counts(link.set_offset)), 1)
-    row.addWidget(correction)
+    for control in link.controls:
+        if isinstance(control, Slider):
+            row.addLayout(_slider(control, restarting_counts(control.change)), 1)
+        else:
+            box = QtWidgets.QCheckBox(control.label)
+            box.setChecked(control.value)
+            box.toggled.connect(restarting_counts(control.change))
+            row.addWidget(box)
+    reset = QtWidgets.QPushButton("Reset counts")
+    reset.clicked.connect(link.reset_counts)
     row.addWidget(reset)
     return row
 
 
-def run_in_window(link: SimulatedLink) -> bool:
-    """Runs until the window closes or the link ends. False if Ctrl-C ended it."""
+def _make_window(link: Link) -> QtWidgets.QWidget:
     settings = link.settings
-    application = QtWidgets.QApplication(["codelink"])
-    panel = link_panel(settings.sample_rate)
-    link.connect(link.channel, (panel, 0))
-    link.connect((link.receiver, 1), (panel, 1))
-    for block in (link.receiver, link.decoder, link.counter):
+    panel = link_panel(settings.sample_rate, link.spectrum_db)
+    link.connect(link.samples, (panel, 0))
+    link.connect(link.symbols, (panel, 1))
+    for block in link.reporters:
         link.msg_connect(block, "status", panel, "status")
-
     window = QtWidgets.QWidget()
     window.setWindowTitle(f"codelink link: {settings.code}, {settings.modulation.upper()}, "
-                          f"{settings.baud:,g} Bd, simulated channel")
+                          f"{settings.baud:,g} Bd, {link.medium}")
+    window.setProperty("panel", panel)  # keeps its Python parts alive
     layout = QtWidgets.QVBoxLayout(window)
     layout.addWidget(panel.widget, 1)
     layout.addLayout(_controls(link, window))
     window.resize(1150, 760)
+    return window
+
+
+def run_in_window(link: Link) -> bool:
+    """Runs until the window closes or the link ends. False if Ctrl-C ended it."""
+    application = QtWidgets.QApplication(["codelink"])
+    window = _make_window(link)
     window.show()
+    with catching_interrupts() as interrupted:
+        link.start()
+        waiter = threading.Thread(target=link.wait)
+        waiter.start()
 
-    interrupted = threading.Event()
-    signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-    link.start()
-    waiter = threading.Thread(target=link.wait)
-    waiter.start()
+        def close_if_over() -> None:
+            over = link.is_over() or not waiter.is_alive()
+            if over:
+                link.conclude()
+            if over or interrupted.is_set():
+                application.quit()
 
-    def close_if_over() -> None:
-        if interrupted.is_set() or not waiter.is_alive():
-            application.quit()
-
-    watchdog = QtCore.QTimer(window)
-    watchdog.timeout.connect(close_if_over)
-    watchdog.start(100)
-    application.exec_()
-    link.stop()
-    waiter.join()
+        watchdog = QtCore.QTimer(window)
+        watchdog.timeout.connect(close_if_over)
+        watchdog.start(100)
+        application.exec_()
+        link.stop()
+        waiter.join()
     # Qt sinks crash if Python destroys their widgets or the application before them, so those
     # are left to the end of the process.
     for survivor in (window, application):

@@ -38,10 +38,10 @@ def _constellation_sink() -> Any:
     return sink
 
 
-def _spectrum_sink(sample_rate: float) -> Any:
+def _spectrum_sink(sample_rate: float, range_db: tuple[float, float]) -> Any:
     sink = qtgui.freq_sink_c(1024, window.WIN_HANN, 0, sample_rate, "Spectrum", 1, None)
     sink.set_fft_average(0.1)
-    sink.set_y_axis(-55, -15)
+    sink.set_y_axis(*range_db)
     return sink
 
 
@@ -52,12 +52,11 @@ def _widget_of(sink: Any) -> Any:
 class link_panel(gr.hier_block2):
     """Constellation, spectrum, error rates over time, counts and lock.
 
-    Input 0 takes the received samples and input 1 the Receiver's symbols. The `status` port takes
-    the messages of a Receiver, a Stream Decoder and a BER Counter, or of any of them. A
-    QApplication must exist; put `widget` in a window.
+    Input 0 takes the received samples and input 1 a receiver's symbols. The `status` port takes
+    the status messages of any blocks. A QApplication must exist; put `widget` in a window.
     """
 
-    def __init__(self, sample_rate: float) -> None:
+    def __init__(self, sample_rate: float, spectrum_db: tuple[float, float] = (-55, -15)) -> None:
         if not sample_rate > 0:
             raise ValueError(f"the sample rate must be positive, not {sample_rate}")
         if QtWidgets.QApplication.instance() is None:
@@ -67,7 +66,7 @@ class link_panel(gr.hier_block2):
         self.message_port_register_hier_in("status")
         self._collector = _StatusCollector()
         self.msg_connect(self, "status", self._collector, "status")
-        self._sinks = [_spectrum_sink(sample_rate), _constellation_sink()]
+        self._sinks = [_spectrum_sink(sample_rate, spectrum_db), _constellation_sink()]
         for port, sink in enumerate(self._sinks):
             sink.disable_legend()
             sink.enable_grid(True)
@@ -76,7 +75,9 @@ class link_panel(gr.hier_block2):
         self._before = RecentRate()
         self._after = RecentRate()
         self._plot = BerPlot()
-        self._values: dict[str, QtWidgets.QLabel] = {}
+        self._figures = QtWidgets.QFormLayout()
+        self._rows: list[tuple[QtWidgets.QLabel, QtWidgets.QLabel]] = []
+        self._show(report.rows({}))
         self.widget = self._lay_out()
         self._timer = QtCore.QTimer(self.widget)
         self._timer.timeout.connect(self._refresh)
@@ -88,12 +89,19 @@ class link_panel(gr.hier_block2):
         top = self.widget.window()
         top.resize(top.size().expandedTo(self.widget.minimumSize() + QtCore.QSize(100, 140)))
 
-    def _lay_out(self) -> QtWidgets.QWidget:
-        figures = QtWidgets.QFormLayout()
-        for label, text in report.rows({}):
-            value = self._values[label] = QtWidgets.QLabel(text)
+    def _show(self, rows: list[tuple[str, str]]) -> None:
+        while len(self._rows) < len(rows):
+            label, value = QtWidgets.QLabel(), QtWidgets.QLabel()
             value.setMinimumWidth(value.fontMetrics().horizontalAdvance("0" * 36))
-            figures.addRow(label, value)
+            self._figures.addRow(label, value)
+            self._rows.append((label, value))
+        for (label, value), (name, text) in zip(self._rows, rows + [("", "")] * len(self._rows)):
+            label.setText(name)
+            value.setText(text)
+            colour = "#007a3d" if text == "locked" else "#c00000" if text.startswith("NO") else ""
+            value.setStyleSheet(f"font-weight: bold; color: {colour}" if colour else "")
+
+    def _lay_out(self) -> QtWidgets.QWidget:
         spectrum, constellation = map(_widget_of, self._sinks)
         widget = QtWidgets.QWidget()
         widget.setMinimumSize(1000, 620)
@@ -101,7 +109,7 @@ class link_panel(gr.hier_block2):
         grid.addWidget(spectrum, 0, 0)
         grid.addWidget(constellation, 0, 1)
         grid.addWidget(self._plot.widget, 1, 0)
-        grid.addLayout(figures, 1, 1)
+        grid.addLayout(self._figures, 1, 1)
         grid.setColumnStretch(0, 3)
         grid.setColumnStretch(1, 2)
         grid.setRowStretch(0, 4)
@@ -114,8 +122,4 @@ class link_panel(gr.hier_block2):
         self._before.add(now, status.get("channel_errors", 0), status.get("channel_bits", 0))
         self._after.add(now, status.get("bit_errors", 0), status.get("bits", 0))
         self._plot.add(now, self._before, self._after)
-        for label, text in report.rows({**status, "channel_ber": self._before.rate}):
-            self._values[label].setText(text)
-        lock = self._values["Lock"]
-        colour = "#007a3d" if lock.text() == "locked" else "#c00000"
-        lock.setStyleSheet(f"font-weight: bold; color: {colour}")
+        self._show(report.rows({**status, "channel_ber": self._before.rate}))

@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: codelink_packet_receiver
+label: Packet Receiver
+category: '[Codelink]/Packets'
+flags: [python]
+
+parameters:
+-   id: sample_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: symbol_rate
+    label: Symbol Rate
+    dtype: real
+    default: samp_rate / 8
+-   id: code
+    label: Code
+    dtype: string
+    default: ccsds
+    options: [ccsds, 'ccsds@2/3', 'ccsds@3/4', 'ccsds@5/6', 'ccsds@7/8', nasa-dsn, wifi, lte, 'conv:7,5', 'conv:561,753', 'rsc:13,15', none]
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.35'
+    hide: part
+-   id: frame_bits
+    label: Code Frame Bits
+    dtype: int
+    default: '2048'
+    hide: part
+-   id: mode
+    label: Code Mode
+    dtype: string
+    default: terminated
+    options: [terminated, truncated, tail-biting]
+    hide: part
+-   id: algorithm
+    label: Algorithm
+    dtype: string
+    default: viterbi
+    options: [viterbi, reference]
+    hide: part
+-   id: max_offset_hz
+    label: Max Offset (Hz)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: from_start
+    label: Count From Packet 0
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   label: samples
+    domain: stream
+    dtype: complex
+-   domain: message
+    id: reset
+    optional: true
+
+outputs:
+-   label: symbols
+    domain: stream
+    dtype: complex
+    optional: true
+-   domain: message
+    id: packets
+    optional: true
+-   domain: message
+    id: status
+    optional: true
+
+asserts:
+- ${ codelink.is_code(code, frame_bits, mode) }
+- ${ 0.2 <= rolloff <= 1 }
+- ${ algorithm in ('viterbi', 'reference') }
+- ${ symbol_rate > 0 and 2 <= sample_rate / symbol_rate <= 64 }
+- ${ max_offset_hz >= 0 }
+
+templates:
+    imports: from gnuradio import codelink
+    make: >-
+        codelink.packet_receiver(${sample_rate}, ${symbol_rate}, ${code}, ${rolloff},
+        ${frame_bits}, ${mode}, ${algorithm}, ${max_offset_hz}, ${from_start})
+
+documentation: |-
+    Finds single or back-to-back packets with no warm-up, and posts those that pass their CRC as
+    PDUs, with the sequence number, SNR, offset and corrected bits in the metadata. A Max Offset
+    of 0 means one symbol rate.
+
+    The status port counts packets by their sequence numbers, so lost ones are included, and gives
+    the BER of test packets. Any message on reset zeroes the counts.
+
+    Both ends need the same code, code frame bits, mode and roll-off. The modulation travels in
+    each packet's header.
+
+    Code: a preset, or conv:171,133 (octal; ~133 inverts), conv:[1,D,1,0;0,1,D,1], rsc:13,15 or
+    fsm:FILE. Add @3/4 or @11,10 to puncture. If the block turns red, 'codelink encode --code NAME
+    0' says why.
+
+file_format: 1

@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: codelink_packet_transmitter
+label: Packet Transmitter
+category: '[Codelink]/Packets'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: string
+    default: ccsds
+    options: [ccsds, 'ccsds@2/3', 'ccsds@3/4', 'ccsds@5/6', 'ccsds@7/8', nasa-dsn, wifi, lte, 'conv:7,5', 'conv:561,753', 'rsc:13,15', none]
+-   id: modulation
+    label: Modulation
+    dtype: string
+    default: qpsk
+    options: [bpsk, qpsk, '8psk', '16qam']
+-   id: samples_per_symbol
+    label: Samples/Symbol
+    dtype: real
+    default: '8'
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.35'
+    hide: part
+-   id: frame_bits
+    label: Code Frame Bits
+    dtype: int
+    default: '2048'
+    hide: part
+-   id: mode
+    label: Code Mode
+    dtype: string
+    default: terminated
+    options: [terminated, truncated, tail-biting]
+    hide: part
+-   id: test_bytes
+    label: Test Packet Bytes
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if test_bytes else 'part' }
+-   id: test_packets
+    label: Test Packets
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if test_bytes else 'all' }
+
+inputs:
+-   domain: message
+    id: packets
+    optional: true
+
+outputs:
+-   label: samples
+    domain: stream
+    dtype: complex
+
+asserts:
+- ${ codelink.is_code(code, frame_bits, mode) }
+- ${ 0.2 <= rolloff <= 1 }
+- ${ modulation.lower() in ('bpsk', 'qpsk', '8psk', '16qam') }
+- ${ 2 <= samples_per_symbol <= 64 }
+- ${ 0 <= test_bytes <= 8192 }
+- ${ test_packets >= 0 }
+
+templates:
+    imports: from gnuradio import codelink
+    make: >-
+        codelink.packet_transmitter(${code}, ${modulation}, ${samples_per_symbol}, ${rolloff},
+        ${frame_bits}, ${mode}, ${test_bytes}, ${test_packets})
+    callbacks:
+    - set_modulation(${modulation})
+
+documentation: |-
+    Sends each PDU of up to 8192 bytes as one burst of unit power, tagged packet_len, tx_sob and
+    tx_eob: preamble, header, and the coded payload with pilots and a CRC-32.
+
+    With Test Packet Bytes above 0 it sends test packets whenever it has nothing else, from which
+    a Packet Receiver measures the BER. Test Packets ends the stream after that many; 0 means
+    never.
+
+    Both ends need the same code, code frame bits, mode and roll-off. The modulation travels in
+    each packet's header.
+
+    Code: a preset, or conv:171,133 (octal; ~133 inverts), conv:[1,D,1,0;0,1,D,1], rsc:13,15 or
+    fsm:FILE. Add @3/4 or @11,10 to puncture. If the block turns red, 'codelink encode --code NAME
+    0' says why.
+
+file_format: 1

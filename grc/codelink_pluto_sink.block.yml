@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: codelink_pluto_sink
+label: Pluto Sink
+category: '[Codelink]/Radios'
+flags: [python, throttle]
+
+parameters:
+-   id: uri
+    label: URI
+    dtype: string
+    default: ''
+-   id: frequency_hz
+    label: Frequency (Hz)
+    dtype: real
+    default: ''
+-   id: sample_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: attenuation_db
+    label: Attenuation (dB)
+    dtype: real
+    default: '50'
+-   id: bandwidth_hz
+    label: Bandwidth (Hz)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: trim_ppm
+    label: Crystal Trim (ppm)
+    dtype: raw
+    default: None
+    hide: part
+-   id: side_tuning
+    label: Side Tuning
+    dtype: real
+    default: '0.25'
+    hide: part
+
+inputs:
+-   label: samples
+    domain: stream
+    dtype: complex
+
+outputs:
+-   domain: message
+    id: status
+    optional: true
+
+asserts:
+- ${ ':' in uri[:-1] or uri == 'local:' }
+- ${ 46e6 <= frequency_hz <= 6e9 }
+- ${ 65105 <= sample_rate <= 61.44e6 }
+- ${ bandwidth_hz == 0 or 200e3 <= bandwidth_hz <= 56e6 }
+- ${ trim_ppm is None or abs(trim_ppm) <= 200 }
+- ${ abs(side_tuning) <= 0.4 }
+- ${ 0 <= attenuation_db <= 89.75 }
+
+templates:
+    imports: from gnuradio import codelink
+    make: >-
+        codelink.pluto_sink(${uri}, ${frequency_hz}, ${sample_rate}, ${attenuation_db},
+        ${bandwidth_hz}, ${trim_ppm}, ${side_tuning})
+    callbacks:
+    - set_frequency_hz(${frequency_hz})
+    - set_sample_rate(${sample_rate})
+    - set_bandwidth_hz(${bandwidth_hz})
+    - set_trim_ppm(${trim_ppm})
+    - set_attenuation_db(${attenuation_db})
+
+documentation: |-
+    Transmits with a PlutoSDR; unit power is 9 dB below full scale. A short burst is padded and
+    leaves at once. The transmitter is silenced when the flowgraph stops. The status port gives
+    the underflows, and the settings as read back.
+
+    A cable from TX to RX needs an attenuator of 20 dB or more, or the receiver can be damaged.
+
+    The URI and the frequency have no defaults: give, say, ip:192.168.2.1 and 915e6. Without a
+    device, run 'codelink emulate-pluto' and give ip:127.0.0.1:30431. A device that is absent or
+    lost is logged and waited for. A value that it cannot take is an error that gives the range.
+
+    The oscillator is tuned below the signal by Side Tuning times the sample rate, which keeps its
+    leakage out of the way; the samples are centred on the signal all the same. A Bandwidth of 0
+    follows the sample rate. A trim of None keeps the device's own.
+
+    Tested against the emulator, and not yet on hardware.
+
+file_format: 1

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The packet link; see <codelink/packet.h>. Both ends need the same code, frame_bits, mode and
+// roll-off. The modulation travels in each header.
+#ifndef INCLUDED_CODELINK_PACKET_H
+#define INCLUDED_CODELINK_PACKET_H
+
+#include <gnuradio/codelink/api.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::codelink
+{
+
+// PDUs of bytes on the port `packets`; bursts out, tagged packet_len, tx_sob and tx_eob. With
+// `test_bytes`, it sends test packets of that size whenever it has nothing else, and finishes after
+// `test_packets` of them unless that is 0.
+class CODELINK_BLOCKS_API packet_transmitter : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<packet_transmitter>;
+    static sptr make(const std::string &code, const std::string &modulation,
+                     double samples_per_symbol, double rolloff, size_t frame_bits,
+                     const std::string &mode, size_t test_bytes, uint64_t test_packets);
+    virtual void set_modulation(const std::string &modulation) = 0;
+
+    // Queues a packet. Unlike the port, it holds the caller back while the queue is long: false if
+    // that lasted `timeout` seconds.
+    virtual bool send(const std::vector<uint8_t> &data, double timeout) = 0;
+    // Sends what is queued, then the end of the transfer, and ends the stream. So does pmt::PMT_EOF
+    // on the port.
+    virtual void finish() = 0;
+    virtual pmt::pmt_t status() = 0;
+};
+
+// Samples in; the payloads' symbols on the optional output. Message ports: `packets` for those
+// that pass their CRC, `status`, and `reset`, on which any message zeroes the counts.
+class CODELINK_BLOCKS_API packet_receiver : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<packet_receiver>;
+    static sptr make(double sample_rate, double symbol_rate, const std::string &code,
+                     double rolloff, size_t frame_bits, const std::string &mode,
+                     const std::string &algorithm, double max_offset_hz, bool from_start);
+    virtual void reset() = 0;
+    // Says how many test packets were sent in all, so that those not heard count as lost.
+    virtual void settle(uint64_t packets, size_t test_bytes) = 0;
+    virtual pmt::pmt_t status() = 0;
+};
+
+} // namespace gr::codelink
+
+#endif

@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "packet_settings.h"
+#include "sample_block.h"
+#include "status.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/codelink/packet.h>
+
+namespace gr::codelink
+{
+namespace
+{
+
+pmt::pmt_t as_pdu(const codelink_packet &packet)
+{
+    static const char *const KINDS[] = {"data", "test", "end"};
+    const pmt::pmt_t metadata = make_dict({
+        {"kind", pmt::mp(KINDS[packet.kind])},
+        {"sequence", pmt::from_uint64(packet.sequence)},
+        {"modulation", pmt::mp(codelink_modulation_name(packet.modulation))},
+        {"position", pmt::from_uint64(packet.position)},
+        {"snr_db", pmt::from_double(packet.snr_db)},
+        {"offset_hz", pmt::from_double(packet.offset_hz)},
+        {"clock_ppm", pmt::from_double(packet.clock_ppm)},
+        {"coded_bits", pmt::from_uint64(packet.coded_bits)},
+        {"corrected_bits", pmt::from_uint64(packet.corrected_bits)},
+    });
+    return pmt::cons(metadata, pmt::init_u8vector(packet.size, packet.data));
+}
+
+class packet_receiver_impl : public packet_receiver, public batching_block
+{
+public:
+    explicit packet_receiver_impl(const codelink_packet_receiver_settings &settings)
+        : gr::block("packet_receiver", sample_signature(),
+                    io_signature::make(0, 1, sizeof(gr_complex))),
+          d_receiver(checked(codelink_packet_receiver_create, &settings),
+                     codelink_packet_receiver_destroy)
+    {
+        ask_for_long_input(1);
+        set_tag_propagation_policy(TPP_DONT);
+        message_port_register_out(d_port);
+        message_port_register_out(status_port());
+        message_port_register_in(pmt::mp("reset"));
+        set_msg_handler(pmt::mp("reset"), [this](const pmt::pmt_t &) { reset(); });
+    }
+
+    void reset() override
+    {
+        const std::lock_guard lock(d_core_mutex);
+        codelink_packet_receiver_reset(d_receiver.get());
+    }
+
+    void settle(uint64_t packets, size_t test_bytes) override
+    {
+        const std::lock_guard lock(d_core_mutex);
+        codelink_packet_receiver_settle(d_receiver.get(), packets, test_bytes);
+    }
+
+    pmt::pmt_t status() override
+    {
+        const std::lock_guard lock(d_core_mutex);
+        return as_dict(codelink_packet_receiver_get_counts(d_receiver.get()));
+    }
+
+    void forecast(int /*noutput_items*/, gr_vector_int &ninput_items_required) override
+    {
+        ninput_items_required[0] = d_symbols.empty() ? 1 : 0;
+    }
+
+    int general_work(int noutput_items, gr_vector_int &ninput_items,
+                     gr_vector_const_void_star &input_items,
+                     gr_vector_void_star &output_items) override
+    {
+        if (d_symbols.empty()) {
+            receive(static_cast<const codelink_complex *>(input_items[0]), ninput_items[0],
+                    !output_items.empty());
+            consume_each(ninput_items[0]);
+        }
+        const auto count =
+            std::min<ptrdiff_t>(noutput_items, static_cast<ptrdiff_t>(d_symbols.size()));
+        if (count) {
+            std::copy_n(d_symbols.begin(), count, static_cast<codelink_complex *>(output_items[0]));
+            d_symbols.erase(d_symbols.begin(), d_symbols.begin() + count);
+        }
+        return static_cast<int>(count);
+    }
+
+    bool stop() override
+    {
+        // Only at the end of the input: a packet that a stop interrupts was not lost on the way.
+        if (detail()->input(0)->done()) {
+            const std::lock_guard lock(d_core_mutex);
+            for (codelink_packet packet{};
+                 codelink_packet_receiver_flush(d_receiver.get(), &packet);)
+                publish(packet);
+        }
+        message_port_pub(status_port(), status());
+        return true;
+    }
+
+private:
+    void receive(const codelink_complex *samples, size_t count, bool keep_symbols)
+    {
+        const std::lock_guard lock(d_core_mutex);
+        codelink_packet packet{};
+        for (size_t done = 0; done < count || packet.present;) {
+            done += codelink_packet_receiver_process(d_receiver.get(), samples + done, count - done,
+                                                     &packet);
+            if (packet.present && keep_symbols)
+                d_symbols.insert(d_symbols.end(), packet.symbols,
+                                 packet.symbols + packet.symbol_count);
+            publish(packet);
+        }
+        if (d_pacer.due())
+            message_port_pub(status_port(),
+                             as_dict(codelink_packet_receiver_get_counts(d_receiver.get())));
+    }
+
+    void publish(const codelink_packet &packet)
+    {
+        if (packet.present && packet.intact)
+            message_port_pub(d_port, as_pdu(packet));
+    }
+
+    owned<codelink_packet_receiver> d_receiver;
+    pmt::pmt_t d_port = pmt::mp("packets");
+    std::mutex d_core_mutex;
+    std::vector<codelink_complex> d_symbols; // that wait for room
+    status_pacer d_pacer;
+};
+
+} // namespace
+
+packet_receiver::sptr packet_receiver::make(double sample_rate, double symbol_rate,
+                                            const std::string &code, double rolloff,
+                                            size_t frame_bits, const std::string &mode,
+                                            const std::string &algorithm, double max_offset_hz,
+                                            bool from_start)
+{
+    return gnuradio::make_block_sptr<packet_receiver_impl>(codelink_packet_receiver_settings{
+        packet_settings(code, frame_bits, mode, algorithm.empty() ? nullptr : c_text(algorithm),
+                        sample_rate / symbol_rate, rolloff),
+        sample_rate, max_offset_hz, from_start});
+}
+
+} // namespace gr::codelink

@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(Threads REQUIRED)
+find_path(IIO_INCLUDE_DIR iio.h REQUIRED)
+find_library(IIO_LIBRARY iio REQUIRED)
+find_library(AD9361_LIBRARY ad9361 REQUIRED)
+
+# The core does not export its helpers, so the two that are needed are compiled in.
+add_library(codelink-pluto SHARED
+    device.c pluto.c settings.c worker.c ../core/base/error.c ../core/base/pool.c)
+target_include_directories(codelink-pluto PRIVATE ${IIO_INCLUDE_DIR})
+target_link_libraries(codelink-pluto
+    PUBLIC codelink
+    PRIVATE codelink_core_options ${AD9361_LIBRARY} ${IIO_LIBRARY} Threads::Threads m)
+# A worker that is stuck in libiio is left to end by itself, so its code must stay loaded.
+target_link_options(codelink-pluto PRIVATE LINKER:-z,nodelete)
+set_target_properties(codelink-pluto PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+install(TARGETS codelink-pluto EXPORT codelink)

@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An output that appears under its name whole, or not at all."""
+
+import os
+import shutil
+import sys
+import tempfile
+from typing import Any, BinaryIO
+
+
+class OutputFile:
+    """Standard output for no path or "-". A regular file is a draft until `keep` is called."""
+
+    def __init__(self, path: str | None) -> None:
+        self._path = None if path == "-" else path
+        self._folder: Any = None
+        self.file: BinaryIO
+        if self._path is None:
+            self.file = sys.stdout.buffer
+        elif os.path.exists(self._path) and not os.path.isfile(self._path):
+            self.file = open(self._path, "wb")
+        else:
+            try:
+                self._folder = tempfile.TemporaryDirectory(
+                    prefix=".codelink-", dir=os.path.dirname(os.path.realpath(self._path)))
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, self._path) from None
+            self.file = open(os.path.join(self._folder.name, "output"), "wb")
+
+    def __enter__(self) -> "OutputFile":
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        try:
+            if self._path:
+                self.file.close()
+        finally:
+            if self._folder:
+                self._folder.cleanup()
+
+    def keep(self, suffix: str = "") -> str | None:
+        """Returns the name that a draft was given."""
+        self.file.flush()
+        if not self._path or not self._folder:
+            return None
+        target = os.path.realpath(self._path) + suffix
+        if os.path.exists(target):
+            shutil.copymode(target, self.file.name)
+        os.replace(self.file.name, target)
+        return self._path + suffix

@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`codelink tx`."""
+
+import argparse
+import math
+import os
+import sys
+import threading
+from typing import Any
+
+from gnuradio import gr
+
+from .. import bits_per_symbol, code_rate, packet_transmitter, sigmf
+from . import options as shared
+from . import radio_options
+from .options import positive, whole
+from .running import run_to_end
+
+FAULTY = 1
+
+EXAMPLES = """\
+  codelink tx --radio ip:192.168.2.1 --frequency 915M
+  codelink tx photo.jpg --radio ip:192.168.2.1 --frequency 915M --attenuation 20
+  echo hello | codelink tx - --record hello"""
+
+
+class Feeder(threading.Thread):
+    """Hands a file to the transmitter. What a pipe holds leaves without waiting for more."""
+
+    def __init__(self, path: str, transmitter: Any, packet_bytes: int) -> None:
+        super().__init__(daemon=True)  # it may be waiting on a pipe when the run ends
+        # Unbuffered, so that no lock is held at exit.
+        self._file = open(sys.stdin.fileno() if path == "-" else path, "rb", buffering=0,
+                          closefd=path != "-")
+        self._transmitter = transmitter
+        self._packet_bytes = packet_bytes
+        self.error: OSError | None = None
+        self.abandoned = False
+
+    def run(self) -> None:
+        try:
+            while data := os.read(self._file.fileno(), self._packet_bytes):
+                while not self.abandoned and not self._transmitter.send(data, 0.1):
+                    pass
+                if self.abandoned:
+                    return
+            self._transmitter.finish()
+        except OSError as error:
+            self.error = error
+
+
+def _test_packets(options: argparse.Namespace) -> int:
+    bit_rate = options.baud * bits_per_symbol(options.modulation) * code_rate(options.code)
+    bits = options.bits or min((options.seconds or 0) * bit_rate, radio_options.MAX_BITS)
+    if options.file and bits:
+        raise ValueError("--bits and --seconds are for test packets, not for a file")
+    if not (options.file or bits or options.radio):
+        raise ValueError("test packets into a recording need --bits or --seconds")
+    return int(math.ceil(bits / (8 * options.packet_bytes)))
+
+
+def _run(options: argparse.Namespace) -> int:
+    radio = radio_options.radio_settings(options)
+    if not radio and not options.record:
+        raise ValueError("give a Pluto with --radio, or a recording to write with --record")
+    transmitter = packet_transmitter(
+        options.code, options.modulation, options.samples_per_symbol, options.rolloff,
+        options.frame_bits or 0, test_bytes=0 if options.file else options.packet_bytes,
+        test_packets=_test_packets(options))
+    feeder = Feeder(options.file, transmitter, options.packet_bytes) if options.file else None
+    rate = options.baud * options.samples_per_symbol
+    sink = radio.sink(rate) if radio else None
+    recorder = options.record and sigmf.Recorder(options.record, rate, options.frequency,
+                                                 vars(options))
+    flowgraph = gr.top_block("codelink tx")
+    for end in filter(None, (sink, recorder)):
+        flowgraph.connect(transmitter, end)
+
+    def failure() -> OSError | None:
+        return next((part.error for part in (feeder, recorder) if part and part.error), None)
+
+    def sent() -> str:
+        return f"{transmitter.status()['frames_sent']:,} packets sent"
+
+    if feeder:
+        feeder.start()
+    completed = run_to_end(flowgraph, sent, lambda: failure() is not None)
+    if feeder:
+        feeder.abandoned = True
+        feeder.join(0.3)
+    if error := failure():
+        raise error
+    return _conclude(sent(), sink.status() if sink else {}, completed)
+
+
+def _conclude(sent: str, status: dict[str, Any], completed: bool) -> int:
+    faults = [f"{status[key]:,} {words}" for key, words in (
+        ("underflows", "underflows"), ("tx_reconnections", "reconnections"),
+        ("tx_clipped", "clipped samples")) if status.get(key)]
+    print(", ".join([sent, *faults]), file=sys.stderr)
+    if not completed:
+        return shared.INTERRUPTED
+    return FAULTY if faults or status.get("tx_message") else 0
+
+
+def add_commands(commands: Any) -> None:
+    parser = shared.add_command(
+        commands, "tx", "Send a file, standard input or test packets.", EXAMPLES, _run)
+    add = parser.add_argument
+    add("file", nargs="?", help="to send; - is standard input (default: test packets)")
+    add("--record", metavar="NAME", help="write the samples to NAME.sigmf-data and NAME.sigmf-meta")
+    shared.add_code(parser, "ccsds")
+    add("--frame-bits", type=whole(1, 1 << 24), metavar="N",
+        help="of the code within a packet (default: 2048)")
+    shared.add_modulation(parser, "qpsk")
+    add("--baud", type=positive, default=radio_options.DEFAULT_BAUD,
+        help="symbols a second (default: 250k)")
+    add("--samples-per-symbol", type=positive, default=radio_options.RADIO_SAMPLES_PER_SYMBOL,
+        metavar="RATIO", help="2 to 64 (default: 8)")
+    shared.add_rolloff(parser)
+    radio_options.add_packet_bytes(parser)
+    length = parser.add_mutually_exclusive_group()
+    length.add_argument("--bits", type=whole(1, radio_options.MAX_BITS), metavar="N",
+                        help="of test packets (default: until Ctrl-C)")
+    length.add_argument("--seconds", type=positive, help="of test packets, roughly")
+    radio_options.add_radio(parser, transmits=True, receives=False)

@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the links share: their settings, their controls and their status."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Callable
+
+from gnuradio import blocks, gr
+
+from .. import codelink_python as core
+from ..streams import code_rate
+
+
+@dataclass(frozen=True)
+class LinkSettings:
+    code: str
+    modulation: str
+    baud: float
+    samples_per_symbol: float
+    rolloff: float
+    frame_bits: int | None
+    # Of the simulated channel.
+    carrier: float
+    offset: float
+    drift: float
+    clock_ppm: float
+    ebn0: float
+    seed: int
+
+    @property
+    def sample_rate(self) -> float:
+        return self.baud * self.samples_per_symbol
+
+    @property
+    def bit_rate(self) -> float:
+        return self.baud * core.bits_per_symbol(self.modulation) * code_rate(self.code)
+
+
+@dataclass(frozen=True)
+class Slider:
+    label: str
+    unit: str
+    limits: tuple[float, float]
+    step: float
+    value: float
+    change: Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class Switch:
+    label: str
+    value: bool
+    change: Callable[[bool], None]
+
+
+def with_channel_ber(status: dict[str, Any]) -> dict[str, Any]:
+    compared = status["channel_bits"]
+    return {**status, "channel_ber": status["channel_errors"] / compared if compared else math.nan}
+
+
+def _throttle(sample_rate: float) -> Any:
+    throttle = blocks.throttle(gr.sizeof_gr_complex, sample_rate)
+    # It sleeps through each chunk, and cannot be stopped meanwhile.
+    throttle.set_max_noutput_items(math.ceil(min(sample_rate / 20, 1e6)))
+    return throttle
+
+
+class Link(gr.top_block):
+    """A subclass sets the attributes below, and connects its blocks."""
+
+    samples: Any  # the endpoint of the received samples
+    symbols: Any  # and of the symbols
+    reporters: list[Any]  # the blocks with a status port
+    medium = "simulated channel"
+    spectrum_db = (-55.0, -15.0)
+    settling_seconds = 0.1  # for a change to reach the counts
+
+    def __init__(self, settings: LinkSettings) -> None:
+        super().__init__("codelink link")
+        self.settings = settings
+        self.controls: list[Slider | Switch] = []
+
+    def simulate(self, paced: bool, bit_rate: float, max_offset: float) -> list[Any]:
+        """Returns the blocks of the simulated channel, and adds its controls."""
+        settings = self.settings
+        rate = settings.sample_rate
+        channel = self.samples = core.channel(
+            rate, bit_rate, settings.ebn0, settings.carrier + settings.offset, settings.drift,
+            clock_ppm=settings.clock_ppm, seed=settings.seed)
+        reach = max(max_offset, abs(settings.offset))
+        edge = int(rate / 2)
+        self.controls += [
+            Slider("Eb/N0", "dB", (min(-2, settings.ebn0), max(15, min(settings.ebn0, 100))), 0.1,
+                   settings.ebn0, channel.set_ebn0_db),
+            Slider("Offset", "Hz",
+                   (max(-reach, -edge - settings.carrier), min(reach, edge - settings.carrier)),
+                   settings.baud / 250, settings.offset,
+                   lambda offset: channel.set_offset_hz(settings.carrier + offset)),
+        ]
+        return [_throttle(rate), channel] if paced else [channel]
+
+    def is_over(self) -> bool:
+        """Asked a few times a second, of a link that does not end by itself."""
+        return False
+
+    def conclude(self) -> None:
+        """Called when the link has run its course, and nothing is on its way any more."""
+
+    def reset_counts(self) -> None:
+        raise NotImplementedError
+
+    def status(self) -> dict[str, Any]:
+        return {key: value for block in self.reporters for key, value in block.status().items()}

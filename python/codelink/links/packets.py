@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Test packets, over the simulated channel or through a Pluto and back."""
+
+import math
+import time
+from typing import Any
+
+from .. import codelink_python as core
+from ..code import Code
+from .link import Link, LinkSettings, Slider, with_channel_ber
+from .radio import RadioSettings
+
+CRC_BYTES = 4
+# From the transmitter's last sample to the receiver's last packet, through both radio queues.
+LATENCY_SECONDS = 0.6
+# After this, a radio that has not taken the last packets is not waited for.
+OVERTIME_SECONDS = 3.0
+
+
+def _true_rate(settings: LinkSettings, packet_bytes: int) -> float:
+    """Of the code on the frames that a packet uses, tails included."""
+    bits = 8 * (packet_bytes + CRC_BYTES)
+    code = Code(settings.code, settings.frame_bits)
+    whole, rest = divmod(bits, code.k)
+    coded = whole * code.n
+    if rest:
+        code.resize(k=rest + -rest % code.step_bits)
+        coded += code.n
+    return bits / coded
+
+
+class PacketLink(Link):
+    """Sends `bits` bits or for `seconds`, or for ever if both are 0."""
+
+    def __init__(self, settings: LinkSettings, radio: RadioSettings | None, packet_bytes: int,
+                 bits: int, seconds: float, paced: bool) -> None:
+        super().__init__(settings)
+        self._packet_bytes = packet_bytes
+        self._seconds = seconds or math.inf
+        self._started: float | None = None
+        self._sent_all: float | None = None
+        self._on_radio = radio is not None
+        self._locked_at_end = False  # the lock lapses while the last packets are waited for
+        frame_bits = settings.frame_bits or 0
+        self._transmitter = core.packet_transmitter(
+            settings.code, settings.modulation, settings.samples_per_symbol, settings.rolloff,
+            frame_bits, test_bytes=packet_bytes, test_packets=-(-bits // (8 * packet_bytes)))
+        receiver = self._receiver = self.symbols = core.packet_receiver(
+            settings.sample_rate, settings.baud, settings.code, settings.rolloff, frame_bits,
+            from_start=True)
+        self.reporters = [receiver]
+        if radio:
+            self._use_radio(radio)
+        else:
+            bit_rate = (settings.baud * core.bits_per_symbol(settings.modulation)
+                        * _true_rate(settings, packet_bytes))
+            channel = self.simulate(paced, bit_rate, settings.baud)
+            self.connect(self._transmitter, *channel, receiver)
+        self.settling_seconds += 8 * packet_bytes / settings.bit_rate
+
+    def _use_radio(self, radio: RadioSettings) -> None:
+        source = self.samples = radio.source(self.settings.sample_rate, transmitter_off=False)
+        sink = radio.sink(self.settings.sample_rate)
+        self.connect(self._transmitter, sink)
+        self.connect(source, self._receiver)
+        self.reporters += [source, sink]
+        self.medium = f"{radio.uri} at {radio.frequency / 1e6:g} MHz"
+        self.spectrum_db = (-100.0, -20.0)
+        self.settling_seconds = LATENCY_SECONDS
+        self.controls.append(Slider("TX attenuation", "dB", (0, 89.75), 0.25, radio.attenuation,
+                                    sink.set_attenuation_db))
+        if not isinstance(radio.gain, str):
+            # The range that every band has.
+            self.controls.append(Slider("RX gain", "dB", (min(0, radio.gain), max(62, radio.gain)),
+                                        1, radio.gain, source.set_gain_db))
+
+    def is_over(self) -> bool:
+        now = time.monotonic()
+        self._started = self._started or now
+        if now - self._started >= self._seconds:
+            self._transmitter.finish()
+        if not self._on_radio:
+            return False  # the simulated link drains and ends by itself
+        if self._transmitter.status()["transmitter_done"]:
+            self._sent_all = self._sent_all or now
+            self._locked_at_end |= self._receiver.status()["receiver_locked"]
+        return (now - self._started > self._seconds + OVERTIME_SECONDS
+                or now - (self._sent_all or now) > LATENCY_SECONDS)
+
+    def reset_counts(self) -> None:
+        self._receiver.reset()
+
+    def conclude(self) -> None:
+        self._receiver.settle(self._transmitter.status()["frames_sent"], self._packet_bytes)
+
+    def status(self) -> dict[str, Any]:
+        status = with_channel_ber(super().status())
+        status["receiver_locked"] |= self._locked_at_end
+        return status

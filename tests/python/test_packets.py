@@ -1,0 +1,173 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packet blocks, the frame format, and `tx` and `rx` on recordings."""
+
+import json
+import zlib
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, codelink, gr
+from scipy import signal
+
+from commands import ROOT, THREE_STATES, assert_refused, output, run
+from flowgraphs import messages_from, run_blocks
+
+DATA = np.random.default_rng(1).bytes(30_000)
+
+
+def transmit(messages, **settings):
+    transmitter = codelink.packet_transmitter(**settings)
+    store = blocks.vector_sink_c()
+    flowgraph = gr.top_block()
+    flowgraph.connect(transmitter, store)
+    for message in [*messages, pmt.PMT_EOF]:
+        transmitter.to_basic_block()._post(pmt.intern("packets"), message)
+    flowgraph.run()
+    return np.array(store.data(), "c8"), store.tags(), transmitter.status()
+
+
+def pdu(data):
+    return pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(data), list(data)))
+
+
+def bits_of(data):
+    return np.unpackbits(np.frombuffer(data, "u1"))
+
+
+def test_the_frame_is_as_documented():
+    payload = DATA[:300]
+    samples, tags, _ = transmit([pdu(b""), pdu(payload)], modulation="16qam", samples_per_symbol=4)
+    start = [tag.offset for tag in tags if str(tag.key) == "tx_sob"][1]
+    symbols = run_blocks(samples[start:], codelink.matched_filter(4), dtype="c8")
+
+    sequence = signal.max_len_seq(15, length=15 + 5000 + 9000, taps=[1])[0][15 + 5000:].astype("u1")
+    fields = bytes([0x13, 300 >> 8, 300 & 255, 0, 0, 1])
+    header = fields + (zlib.crc32(fields) & 0xffff).to_bytes(2, "big")
+    head = np.concatenate([
+        np.tile([1, 0], 48), bits_of(bytes.fromhex("034776C7272895B0")),
+        codelink.Code("lte", 64, mode="tail-biting").encode(bits_of(header)) ^ sequence[:192]])
+    body = bits_of(payload + zlib.crc32(fields + payload).to_bytes(4, "big"))
+    coded = np.concatenate([codelink.Code("ccsds", part.size).encode(part)
+                            for part in (body[:2048], body[2048:])])
+    coded = np.pad(coded, (0, -coded.size % 124))
+    pairs = (coded ^ sequence[:coded.size]).reshape(-1, 2)
+    data = (np.array([-3, -1, 3, 1])[2 * pairs[:, 0] + pairs[:, 1]] / 10**0.5).view(complex)
+    groups = data.reshape(-1, 31)
+    pilots = 2.0 * sequence[:len(groups), None] - 1
+    expected = np.concatenate([2.0 * head - 1, np.hstack([groups, pilots]).ravel(), np.zeros(16)])
+    np.testing.assert_allclose(symbols[:expected.size], expected, atol=0.02)
+
+
+def test_pdus_go_through_with_tags_and_metadata(capfd):
+    sent = [DATA[:size] for size in (1, 8192, 77)]
+    bad = [pmt.intern("text"), pdu(DATA[:8193])]
+    samples, tags, status = transmit([*bad, *map(pdu, sent)], modulation="8psk")
+    assert (status["frames_sent"], status["frames_dropped"]) == (3, 2)
+    assert "".join(capfd.readouterr()).count("dropped a PDU") == 2
+    offsets = {key: np.array([tag.offset for tag in tags if str(tag.key) == key])
+               for key in ("tx_sob", "tx_eob")}
+    lengths = [pmt.to_long(tag.value) for tag in tags if str(tag.key) == "packet_len"]
+    assert (offsets["tx_sob"] + lengths - 1 == offsets["tx_eob"]).all()
+    assert sum(lengths) == samples.size
+
+    heard = messages_from(samples, codelink.channel(2e6, 250e3, 10, offset_hz=-120e3),
+                          codelink.packet_receiver(2e6, 250e3), port="packets")
+    assert [bytes(pmt.u8vector_elements(pmt.cdr(each))) for each in heard] == sent + [b""] * 3
+    metadata = pmt.to_python(pmt.car(heard[1]))
+    assert (metadata["kind"], metadata["sequence"], metadata["modulation"]) == ("data", 1, "8psk")
+    assert metadata["snr_db"] == pytest.approx(10, abs=0.2)
+    assert metadata["offset_hz"] == pytest.approx(-120e3, abs=20)
+    assert metadata["position"] == offsets["tx_sob"][1] + 6 * 8
+    assert metadata["corrected_bits"] / metadata["coded_bits"] == pytest.approx(0.029, abs=0.003)
+
+
+def test_a_capture_of_format_1_still_reads():
+    assert output("rx", ROOT / "tests/captures/format-1.sigmf-meta") == (
+        b"Frame format 1: BPSK, QPSK, 8PSK and 16QAM.\n")
+
+
+@pytest.mark.parametrize("options", [
+    "", "--code wifi@3/4 --modulation 16qam --baud 9600 --samples-per-symbol 2.5 --rolloff 0.5",
+    "--frame-bits 100 --packet-bytes 8192"])
+def test_a_file_goes_through_a_recording(tmp_path, options):
+    (tmp_path / "file").write_bytes(DATA)
+    output(f"tx file --record air {options}", cwd=tmp_path)
+    figures = json.loads(output("rx air.sigmf-meta -o back --json", cwd=tmp_path))
+    assert (tmp_path / "back").read_bytes() == DATA and figures["frame_errors"] == 0
+
+
+@pytest.mark.parametrize("data", [b"", b"hello\n"])
+def test_pipes(tmp_path, data):
+    output("tx - --record air", input=data, cwd=tmp_path)
+    assert output("rx air", cwd=tmp_path) == data
+
+
+def test_test_packets_give_figures(tmp_path):
+    output("tx --record air --bits 1e5 --packet-bytes 125", cwd=tmp_path)
+    figures = json.loads(output("rx air.sigmf-data --json", cwd=tmp_path))
+    assert (figures["bits"], figures["bit_errors"], figures["frames"]) == (100_000, 0, 100)
+
+
+@pytest.fixture
+def recorded(tmp_path):
+    (tmp_path / "file").write_bytes(DATA[:10_000])
+    output("tx file --record air --packet-bytes 1000 --samples-per-symbol 2", cwd=tmp_path)
+    return np.fromfile(tmp_path / "air.sigmf-data", "c8")
+
+
+@pytest.mark.parametrize("lost, words", [
+    (slice(60_000, 80_000), "gaps, at packets 3-4 (2 in all)"),
+    (slice(0, 1000), "gaps, at packets 0 "),
+    (slice(100_000, None), "its end never came"),
+])
+def test_gaps_are_reported_and_fail(tmp_path, recorded, lost, words):
+    np.delete(recorded, lost).tofile(tmp_path / "air.sigmf-data")
+    (tmp_path / "back").write_text("precious")
+    result = run("rx air -o back", cwd=tmp_path)
+    assert result.returncode == 1 and words in result.stderr.decode()
+    assert (tmp_path / "back").read_text() == "precious"
+    partial = (tmp_path / "back.partial").read_bytes()
+    assert partial[2000:3000] == DATA[2000:3000]
+    assert lost.stop is None or partial[5000:] == DATA[5000:10_000]
+
+
+def test_hearing_nothing_says_what_to_check(tmp_path, recorded):
+    for options, advice in (("--code nasa-dsn", "check --code"), ("--baud 100k", "no packet")):
+        result = run(f"rx air -o back {options}", cwd=tmp_path)
+        assert result.returncode == 1 and advice in result.stderr.decode()
+        assert not (tmp_path / "back").exists()
+
+
+@pytest.mark.parametrize("datatype, dtype, gain", [("ci16_le", "<i2", 9000), ("ci8", "i1", 40)])
+def test_recordings_of_other_programs(tmp_path, recorded, datatype, dtype, gain):
+    (gain * recorded.view("f4")).astype(dtype).tofile(tmp_path / "other.sigmf-data")
+    (tmp_path / "other.sigmf-meta").write_text(
+        json.dumps({"global": {"core:datatype": datatype, "core:sample_rate": 500000}}), "utf-16")
+    assert output("rx other.sigmf-meta", cwd=tmp_path) == DATA[:10_000]
+
+
+@pytest.mark.parametrize("change, words", [
+    ({"core:datatype": "rf32_le"}, "not rf32_le"),
+    ({"core:sample_rate": "fast"}, "core:sample_rate is missing or of the wrong type"),
+    ({"core:sample_rate": 0}, "sample_rate"),
+    ({"codelink:frame_bits": -1}, "codelink:frame_bits"),
+    ({"codelink:code": THREE_STATES}, "give it with --code"),
+])
+def test_bad_recordings(tmp_path, recorded, change, words):
+    meta = tmp_path / "air.sigmf-meta"
+    meta.write_text(json.dumps({"global": {**json.loads(meta.read_text())["global"], **change}}))
+    assert_refused(run("rx", meta), words)
+
+
+def test_bad_commands(tmp_path):
+    (tmp_path / "broken.sigmf-meta").write_text("{\n oops")
+    (tmp_path / "full.sigmf-data").symlink_to("/dev/full")
+    for command, words in [
+        ("rx broken.sigmf-meta", "line 2"), ("rx", "either a recording"), ("tx", "--radio"),
+        ("tx --record air", "need --bits or --seconds"), ("tx absent --record air", "No such file"),
+        ("tx --record full --bits 1e6", "No space left"),
+        ("tx --radio ip:127.0.0.1:1", "needs --frequency"),
+    ]:
+        assert_refused(run(command, cwd=tmp_path), words)
+    assert not list(tmp_path.glob("air*"))
