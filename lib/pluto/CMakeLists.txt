@@ -6,7 +6,7 @@ find_library(AD9361_LIBRARY ad9361 REQUIRED)
 
 # The core does not export its helpers, so the two that are needed are compiled in.
 add_library(codelink-pluto SHARED
-    device.c pluto.c settings.c worker.c ../core/base/error.c ../core/base/pool.c)
+    context.c device.c pluto.c settings.c worker.c ../core/base/error.c ../core/base/pool.c)
 target_include_directories(codelink-pluto PRIVATE ${IIO_INCLUDE_DIR})
 target_link_libraries(codelink-pluto
     PUBLIC codelink

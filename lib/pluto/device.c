@@ -30,10 +30,14 @@ double cl_seconds(void)
 bool cl_device_check(cl_device *device, long result, const char *what, codelink_error *error)
 {
     device->heartbeat = cl_seconds();
+    if (device->context->broken)
+        result = -EPIPE;
     if (result >= 0)
         return true;
     if (result == -EINVAL || result == -ERANGE)
         return CL_INVALID(error, "the Pluto at %.200s refuses to %s", device->uri, what);
+    if (result != -EBUSY)
+        device->context->broken = true;
     char reason[100];
     iio_strerror((int)-result, reason, sizeof reason);
     // libiio gives EPIPE for a timeout as well as for a closed connection.
@@ -46,10 +50,11 @@ bool cl_device_check(cl_device *device, long result, const char *what, codelink_
 
 static bool find_parts(cl_device *device)
 {
-    device->phy = iio_context_find_device(device->context, "ad9361-phy");
-    device->dac = iio_context_find_device(device->context, "cf-ad9361-dds-core-lpc");
+    const struct iio_context *iio = device->context->iio;
+    device->phy = iio_context_find_device(iio, "ad9361-phy");
+    device->dac = iio_context_find_device(iio, "cf-ad9361-dds-core-lpc");
     device->stream =
-        device->transmits ? device->dac : iio_context_find_device(device->context, "cf-ad9361-lpc");
+        device->transmits ? device->dac : iio_context_find_device(iio, "cf-ad9361-lpc");
     if (!device->phy || !device->dac || !device->stream)
         return false;
     device->tx_path = iio_device_find_channel(device->phy, "voltage0", true);
@@ -65,9 +70,7 @@ static bool find_parts(cl_device *device)
 
 bool cl_device_connect(cl_device *device, codelink_error *error)
 {
-    char uri[256]; // libiio 0.24 writes into it
-    snprintf(uri, sizeof uri, "%s", device->uri);
-    device->context = iio_create_context_from_uri(uri);
+    device->context = cl_context_acquire(device->uri);
     if (!device->context) {
         char reason[100];
         iio_strerror(errno, reason, sizeof reason);
@@ -77,7 +80,8 @@ bool cl_device_connect(cl_device *device, codelink_error *error)
     if (!find_parts(device))
         return CL_INVALID(error, "the device at %.200s is not a Pluto: it has no AD9361",
                           device->uri);
-    return cl_device_check(device, iio_context_set_timeout(device->context, TIMEOUT_MILLISECONDS),
+    return cl_device_check(device,
+                           iio_context_set_timeout(device->context->iio, TIMEOUT_MILLISECONDS),
                            "set the timeout", error);
 }
 
@@ -88,7 +92,7 @@ void cl_device_disconnect(cl_device *device)
         iio_buffer_cancel(device->buffer);
     cl_device_close_stream(device);
     if (device->context)
-        iio_context_destroy(device->context);
+        cl_context_release(device->context);
     device->context = NULL;
 }
 
@@ -153,10 +157,24 @@ bool cl_device_transfer(cl_device *device, size_t *count, bool *gap, codelink_er
     return !*gap || clear_gap(device, error);
 }
 
+// Early firmware has none.
+static bool has_power_switch(const cl_device *device)
+{
+    return iio_channel_find_attr(device->tx_oscillator, "powerdown");
+}
+
+bool cl_device_is_transmitter_off(cl_device *device, bool *off, codelink_error *error)
+{
+    *off = false;
+    return !has_power_switch(device) ||
+           cl_device_check(device,
+                           iio_channel_attr_read_bool(device->tx_oscillator, "powerdown", off),
+                           "read a setting", error);
+}
+
 bool cl_device_power_transmitter(cl_device *device, bool on, codelink_error *error)
 {
-    // Early firmware has no such switch.
-    return !iio_channel_find_attr(device->tx_oscillator, "powerdown") ||
+    return !has_power_switch(device) ||
            cl_device_check(device,
                            iio_channel_attr_write_bool(device->tx_oscillator, "powerdown", !on),
                            "switch the transmit oscillator", error);

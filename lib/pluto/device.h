@@ -5,17 +5,16 @@
 #ifndef CL_DEVICE_H
 #define CL_DEVICE_H
 
-#include <codelink/pluto.h>
+#include "context.h"
 
-#include <iio.h>
-#include <stdatomic.h>
+#include <codelink/pluto.h>
 
 typedef struct {
     const char *uri;
     bool transmits;
     _Atomic double heartbeat; // when a call last returned, in seconds
 
-    struct iio_context *context;
+    cl_context *context;
     struct iio_device *phy, *stream, *dac;
     struct iio_channel *path, *oscillator; // of this direction
     struct iio_channel *tx_path, *tx_oscillator;
@@ -44,6 +43,7 @@ int16_t *cl_device_samples(const cl_device *device);
 // device has overflowed or underflowed since the last transfer.
 bool cl_device_transfer(cl_device *device, size_t *count, bool *gap, codelink_error *error);
 
+bool cl_device_is_transmitter_off(cl_device *device, bool *off, codelink_error *error);
 bool cl_device_power_transmitter(cl_device *device, bool on, codelink_error *error);
 bool cl_device_silence(cl_device *device, codelink_error *error);
 

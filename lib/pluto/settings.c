@@ -194,12 +194,24 @@ bool cl_write_settings(cl_device *device, const codelink_pluto_settings *setting
         frequency || CHANGED(gain_db) || strcmp(settings->gain_mode, old->gain_mode) != 0;
     const bool quiet = settings->transmitter_off && CHANGED(transmitter_off);
 #undef CHANGED
-    return (!trim || write_trim(device, settings->trim_ppm, error)) &&
-           (!rate || write_rate(device, settings->sample_rate, error)) &&
-           (!bandwidth || write_bandwidth(device, settings, error)) &&
-           (!frequency || write_frequency(device, settings, error)) &&
-           (device->transmits || ((!gain || write_gain(device, settings, error)) &&
-                                  (!quiet || cl_device_power_transmitter(device, false, error))));
+    // The chip calibrates its transmitter on these changes, and some firmware fails them while the
+    // transmit oscillator is off. It is therefore switched on for the while, with nothing to send.
+    bool wake = false;
+    if ((trim || bandwidth || (frequency && device->transmits)) &&
+        !cl_device_is_transmitter_off(device, &wake, error))
+        return false;
+    if (wake &&
+        !(cl_device_silence(device, error) && cl_device_power_transmitter(device, true, error)))
+        return false;
+    const bool written = (!trim || write_trim(device, settings->trim_ppm, error)) &&
+                         (!rate || write_rate(device, settings->sample_rate, error)) &&
+                         (!bandwidth || write_bandwidth(device, settings, error)) &&
+                         (!frequency || write_frequency(device, settings, error)) &&
+                         (device->transmits || !gain || write_gain(device, settings, error));
+    if (!written && error->status == CODELINK_DEVICE)
+        return false;
+    const bool off = wake || (written && quiet && !device->transmits);
+    return (!off || cl_device_power_transmitter(device, false, error)) && written;
 }
 
 bool cl_read_settings(cl_device *device, codelink_pluto_settings *actual, codelink_error *error)

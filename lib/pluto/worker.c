@@ -107,6 +107,12 @@ static bool connect_afresh(worker *self)
     return ok;
 }
 
+static bool switch_transmitter_on(worker *self)
+{
+    return cl_device_power_transmitter(self->device, true, &self->error) &&
+           cl_write_attenuation(self->device, self->applied.attenuation_db, &self->error);
+}
+
 static bool open_stream(worker *self)
 {
     codelink_pluto *pluto = self->pluto;
@@ -118,10 +124,7 @@ static bool open_stream(worker *self)
     pluto->limit = device->transmits ? 4 * device->buffer_samples : CL_RING_SAMPLES;
     self->gap_expected = true;
     pluto->may_be_on = device->transmits;
-    if (device->transmits &&
-        !UNLOCKED(self,
-                  cl_device_power_transmitter(device, true, &self->error) &&
-                      cl_write_attenuation(device, self->applied.attenuation_db, &self->error)))
+    if (device->transmits && !UNLOCKED(self, switch_transmitter_on(self)))
         return false;
     if (!read_back(self))
         return false;
@@ -267,10 +270,8 @@ static bool change_settings(worker *self)
 static bool keep_transmitter_on(worker *self)
 {
     bool off = false;
-    const int result = iio_channel_attr_read_bool(self->device->tx_oscillator, "powerdown", &off);
-    return !iio_channel_find_attr(self->device->tx_oscillator, "powerdown") ||
-           (cl_device_check(self->device, result, "read a setting", &self->error) &&
-            (!off || cl_device_power_transmitter(self->device, true, &self->error)));
+    return cl_device_is_transmitter_off(self->device, &off, &self->error) &&
+           (!off || switch_transmitter_on(self));
 }
 
 // Does the most urgent thing. False if the connection has to be made anew.

@@ -10,7 +10,7 @@
 
 #include <pthread.h>
 
-enum { CL_RING_SAMPLES = 4 * CL_MAX_BUFFER_SAMPLES, CL_MAX_GAPS = 64, CL_MAX_URI = 200 };
+enum { CL_RING_SAMPLES = 4 * CL_MAX_BUFFER_SAMPLES, CL_MAX_GAPS = 64 };
 
 struct codelink_pluto {
     cl_pool pool;

@@ -90,7 +90,7 @@ def test_levels_noise_leakage_and_clipping(emulate, send_tone):
     unit.phy("i", "voltage0", "hardwaregain", 70)
     assert (capture(unit).min(), capture(unit).max()) == (-2048, 2047)
     unit.phy("o", "altvoltage1", "powerdown", 1)
-    noise = as_complex(capture(unit))
+    noise = as_complex(capture(unit))[100:]  # after the channel's filter has emptied
     assert 10 * np.log10(noise.var() / RATE) == pytest.approx(-169 + 70, abs=0.1)
     assert abs(noise.mean()) == pytest.approx(0.004 * 2**0.5, rel=0.1)
 

@@ -199,3 +199,21 @@ def test_a_frozen_device_holds_up_neither_start_nor_stop(emulate, capfd):
     assert "could not be switched off" in "".join(capfd.readouterr())
     time.sleep(start + 6 - time.monotonic())
     eventually(unit.is_silent)
+
+
+def test_a_source_and_a_sink_share_one_connection_as_usb_demands(emulate):
+    unit = emulate()
+
+    def connections():
+        with open("/proc/net/tcp") as table:
+            rows = [line.split() for line in table]
+        return sum(row[2] == f"0100007F:{unit.port:04X}" and row[3] == "01" for row in rows)
+
+    source = codelink.pluto_source(unit.uri, 915e6)
+    sink = codelink.pluto_sink(unit.uri, 915e6)
+    assert connections() == 1
+    del source
+    sink.set_frequency_hz(433e6)
+    assert sink.status()["tx_frequency_hz"] == 433e6
+    del sink
+    assert connections() == 0

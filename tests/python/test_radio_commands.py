@@ -35,7 +35,7 @@ def receiving(unit, options, **settings):
 
 
 def test_one_pluto_in_loopback(emulate):
-    unit = emulate()
+    unit = emulate("--unpaced")
     result = link(f"--radio {unit.uri} --frequency 915M --bits 400000 --packet-bytes 500")
     assert (result["frames"], result["frame_errors"], result["bits"]) == (100, 0, 400_000)
     assert result["receiver_locked"] and result["snr_db"] == pytest.approx(22.5, abs=1)
