@@ -15,12 +15,12 @@ OFFSET = 0.48  # symbol rates: 120 kHz at 250 kBd
 CLOCK_PPM = 50
 CRC_BYTES = 4
 CASES = [  # code, modulation, bytes, packets, and an Es/N0 that loses about 1% of them
-    ("conv:557,663,711", "qpsk", 100, 30_000, 1.0),
-    ("conv:557,663,711", "qpsk", 1020, 10_000, 1.7),
-    ("ccsds", "bpsk", 100, 30_000, 0.8),
-    ("ccsds", "qpsk", 1020, 10_000, 4.6),
-    ("ccsds", "8psk", 100, 30_000, 6.6),
-    ("ccsds", "16qam", 100, 30_000, 8.9),
+    ("conv:557,663,711", "qpsk", 100, 30_000, 1.1),
+    ("conv:557,663,711", "qpsk", 1020, 10_000, 1.9),
+    ("ccsds", "bpsk", 100, 30_000, 0.7),
+    ("ccsds", "qpsk", 1020, 10_000, 4.3),
+    ("ccsds", "8psk", 100, 30_000, 6.8),
+    ("ccsds", "16qam", 100, 30_000, 8.8),
 ]
 
 

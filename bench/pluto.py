@@ -44,8 +44,8 @@ def row(label: str, figures: dict[str, Any]) -> None:
 
 
 def main() -> None:
-    print("| Run | Seconds | Transmitter | Packets counted | Lost or damaged | Overflows | Cores |\n"
-          "|---|--:|---|--:|--:|--:|--:|")
+    print("| Run | Seconds | Transmitter | Packets counted | Lost or damaged | Overflows "
+          "| Cores |\n|---|--:|---|--:|--:|--:|--:|")
     row("test packets in real time", transfer([], ["--seconds", "60"], []))
     with tempfile.TemporaryDirectory() as folder:
         sent, received = Path(folder, "sent"), Path(folder, "received")

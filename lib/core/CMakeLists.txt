@@ -16,9 +16,12 @@ target_compile_definitions(codelink_core_options INTERFACE _POSIX_C_SOURCE=20080
 target_compile_options(codelink_core_options INTERFACE
     -ffp-contract=off -fno-math-errno -fno-trapping-math)
 
+# The core does not export these, so the Pluto's library takes a copy.
+add_library(codelink_helpers OBJECT base/error.c base/pool.c)
+target_link_libraries(codelink_helpers PRIVATE codelink_core_options)
+
 add_library(codelink SHARED
-    base/error.c
-    base/pool.c
+    $<TARGET_OBJECTS:codelink_helpers>
     base/simd.c
     base/text.c
     base/values.c

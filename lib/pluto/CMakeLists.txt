@@ -4,9 +4,8 @@ find_path(IIO_INCLUDE_DIR iio.h REQUIRED)
 find_library(IIO_LIBRARY iio REQUIRED)
 find_library(AD9361_LIBRARY ad9361 REQUIRED)
 
-# The core does not export its helpers, so the two that are needed are compiled in.
 add_library(codelink-pluto SHARED
-    context.c device.c pluto.c settings.c worker.c ../core/base/error.c ../core/base/pool.c)
+    context.c device.c pluto.c settings.c worker.c $<TARGET_OBJECTS:codelink_helpers>)
 target_include_directories(codelink-pluto PRIVATE ${IIO_INCLUDE_DIR})
 target_link_libraries(codelink-pluto
     PUBLIC codelink

@@ -110,7 +110,7 @@ codelink_pluto *codelink_pluto_create(const char *uri, codelink_pluto_direction 
     pluto->device.transmits = direction == CODELINK_PLUTO_TRANSMIT;
     pluto->device.heartbeat = cl_seconds();
     pluto->wanted = *settings;
-    pluto->status.actual = (codelink_pluto_settings){NAN, NAN, NAN, NAN, NAN, "", NAN, false, NAN};
+    pluto->status.actual = CL_UNKNOWN_SETTINGS;
     if (!start_worker(pluto)) {
         cl_report(error, CODELINK_MEMORY, "cannot start a thread for the Pluto");
         cl_pluto_release(pluto);

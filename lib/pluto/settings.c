@@ -184,7 +184,7 @@ bool cl_write_attenuation(cl_device *device, double attenuation_db, codelink_err
 bool cl_write_settings(cl_device *device, const codelink_pluto_settings *settings,
                        const codelink_pluto_settings *old, codelink_error *error)
 {
-#define CHANGED(field) (!old || settings->field != old->field)
+#define CHANGED(field) (settings->field != old->field)
     const bool trim = !isnan(settings->trim_ppm) && CHANGED(trim_ppm);
     const bool rate = CHANGED(sample_rate);
     const bool bandwidth = rate || CHANGED(bandwidth_hz);

@@ -5,10 +5,16 @@
 
 #include "device.h"
 
+#include <math.h>
+
+// Differs from any real settings.
+#define CL_UNKNOWN_SETTINGS                                                                        \
+    ((codelink_pluto_settings){NAN, NAN, NAN, NAN, NAN, "", NAN, false, NAN})
+
 // Against what any Pluto can do; the device's own ranges are checked when they are written.
 bool cl_check_settings(const codelink_pluto_settings *settings, codelink_error *error);
 
-// Writes what differs from `old`, or everything if that is NULL. The attenuation is left alone.
+// Writes what differs from `old`. The attenuation is left alone.
 bool cl_write_settings(cl_device *device, const codelink_pluto_settings *settings,
                        const codelink_pluto_settings *old, codelink_error *error);
 bool cl_write_attenuation(cl_device *device, double attenuation_db, codelink_error *error);

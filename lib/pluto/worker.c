@@ -94,11 +94,11 @@ static bool connect_afresh(worker *self)
     const uint64_t request = pluto->asked;
     self->applied = pluto->wanted;
     // A transmitter is silenced before it is tuned, whatever state it was found in.
-    const bool ok =
-        UNLOCKED(self, cl_device_connect(self->device, &self->error)) &&
-        (!self->device->transmits || silence(self)) &&
-        UNLOCKED(self, cl_write_settings(self->device, &self->applied, NULL, &self->error)) &&
-        read_back(self);
+    const bool ok = UNLOCKED(self, cl_device_connect(self->device, &self->error)) &&
+                    (!self->device->transmits || silence(self)) &&
+                    UNLOCKED(self, cl_write_settings(self->device, &self->applied,
+                                                     &CL_UNKNOWN_SETTINGS, &self->error)) &&
+                    read_back(self);
     if (ok && !pluto->running) {
         pluto->status.connected = true;
         pluto->status.message[0] = 0;

@@ -12,6 +12,8 @@ def _lock(status: Status) -> str:
     stages = {"receiver_locked": "receiver", "decoder_locked": "decoder", "aligned": "pattern"}
     known = [key for key in stages if key in status]
     missing = [stages[key] for key in known if not status[key]]
+    if not status.get("rx_connected", True):
+        return "NO LOCK: no samples"
     if not known:
         return "waiting"
     return "NO LOCK: " + ", ".join(missing) if missing else "locked"

@@ -71,6 +71,10 @@ def read(path: str) -> Recording:
     if datatype not in _SAMPLE_BYTES or description.get("core:num_channels", 1) != 1:
         raise ValueError(f"{meta}: the samples must be one channel of "
                          f"{', '.join(_SAMPLE_BYTES)}, not {datatype}")
+    captures = document.get("captures")
+    if any(isinstance(capture, dict) and capture.get("core:header_bytes")
+           for capture in (captures if isinstance(captures, list) else [])):
+        raise ValueError(f"{meta}: data with core:header_bytes cannot be read")
     with open(data, "rb") as file:
         if len(file.read(8)) < _SAMPLE_BYTES[datatype]:
             raise ValueError(f"{data} holds no samples")

@@ -33,7 +33,8 @@ class Unit:
                                        timeout=30).strip()
 
     def phy(self, way, channel, name, *value):
-        return self.attribute(f"-{way}", "-c", "ad9361-phy", channel, name, *(value and ("--", *value)))
+        written = value and ("--", *value)
+        return self.attribute(f"-{way}", "-c", "ad9361-phy", channel, name, *written)
 
     def inject(self, fault):
         """Straight in the protocol, since iio_attr would wait to read the value back."""

@@ -135,7 +135,8 @@ def test_one_pluto(tmp_path, screen, emulate, name):
     compile_flowgraph(ROOT / f"examples/{name}.grc", tmp_path, screen)
     script = ["top.set_modulation('16qam')", "top.set_attenuation(45)", *HEARS_PACKETS]
     printed = drive(name, script, tmp_path, screen, "--uri", emulate().uri)
-    assert float(printed.split()[-1].lstrip("OU")) == 0
+    # GNU Radio's own blocks print O and U for an overflow and an underflow.
+    assert float(printed.replace("O", "").replace("U", "").split()[-1]) == 0
 
 
 def test_two_plutos(tmp_path, screen, emulate):

@@ -126,3 +126,10 @@ def test_ctrl_c_prints_the_figures_so_far():
 ])
 def test_bad_options(arguments, words):
     assert_refused(run("link --headless " + arguments), words)
+
+
+@pytest.mark.parametrize("modulation, esn0_db", [("bpsk", -1.5), ("qpsk", 1.5), ("qpsk", 8)])
+def test_the_snr_of_packets_is_unbiased(modulation, esn0_db):
+    ebn0_db = esn0_db + 3.02 * (modulation == "bpsk")
+    result = link(f"--packets --modulation {modulation} --ebn0 {ebn0_db} --bits 2e6")
+    assert result["snr_db"] == pytest.approx(esn0_db - 0.1, abs=0.15)  # less the losses

@@ -2,6 +2,9 @@
 """The packet blocks, the frame format, and `tx` and `rx` on recordings."""
 
 import json
+import os
+import subprocess
+import sys
 import zlib
 
 import numpy as np
@@ -158,6 +161,22 @@ def test_bad_recordings(tmp_path, recorded, change, words):
     meta = tmp_path / "air.sigmf-meta"
     meta.write_text(json.dumps({"global": {**json.loads(meta.read_text())["global"], **change}}))
     assert_refused(run("rx", meta), words)
+
+
+def test_headers_among_the_samples_are_refused(tmp_path, recorded):
+    meta = tmp_path / "air.sigmf-meta"
+    captures = [{"core:sample_start": 0, "core:header_bytes": 4}]
+    meta.write_text(json.dumps({**json.loads(meta.read_text()), "captures": captures}))
+    assert_refused(run("rx", meta), "core:header_bytes")
+
+
+def test_gnu_radio_still_reads_its_fft_wisdom(tmp_path):
+    for first in ("", "codelink.packet_receiver(4, 1)"):
+        program = f"from gnuradio import codelink, fft\n{first}\nfft.fft_vcc(16, True, [])"
+        printed = subprocess.check_output([sys.executable, "-c", program], stderr=subprocess.STDOUT,
+                                          env={**os.environ, "HOME": str(tmp_path)})
+        assert b"wisdom" not in printed
+    assert (tmp_path / ".gr_fftw_wisdom").exists()
 
 
 def test_bad_commands(tmp_path):

@@ -94,7 +94,8 @@ def test_the_signal_is_centred_and_the_leakage_is_off_to_the_side(emulate):
     source = codelink.pluto_source(unit.uri, 915e6)
     sink = codelink.pluto_sink(unit.uri, 915e6, attenuation_db=30)
     store = blocks.vector_sink_c()
-    with running([steady(), sink], [source, blocks.skiphead(8, 1 << 20), blocks.head(8, 4096), store]):
+    listening = [source, blocks.skiphead(8, 1 << 20), blocks.head(8, 4096), store]
+    with running([steady(), sink], listening):
         eventually(lambda: len(store.data()) == 4096)
     spectrum = abs(np.fft.fft(store.data())) / 4096
     assert np.argsort(spectrum)[-2:].tolist() == [3072, 0]

@@ -3,11 +3,21 @@
 
 #include "base/error.h"
 
+#include <threads.h>
+
+// The planner is shared by the whole process.
+static void prepare_planner(void)
+{
+    // Unless this precedes the first plan, GNU Radio's saved wisdom no longer fits the planner.
+    fftwf_init_threads();
+    fftwf_make_planner_thread_safe();
+}
+
 fftwf_plan cl_fft_create(size_t size, codelink_complex *in, codelink_complex *out,
                          codelink_error *error)
 {
-    // The planner is shared by the whole process. This puts a lock inside it, for every caller.
-    fftwf_make_planner_thread_safe();
+    static once_flag prepared = ONCE_FLAG_INIT;
+    call_once(&prepared, prepare_planner);
     fftwf_plan plan = fftwf_plan_dft_1d((int)size, (fftwf_complex *)in, (fftwf_complex *)out,
                                         FFTW_FORWARD, FFTW_ESTIMATE | FFTW_PRESERVE_INPUT);
     if (!plan)

@@ -229,12 +229,14 @@ static codelink_complex expect_rail(const alphabet *rail, codelink_complex y, fl
                                     float *energy)
 {
     if (rail->bits == 1) {
-        // tanh, to within 0.025.
+        // tanh, to within 0.0015. A cruder one biases the estimate of a low SNR.
         const float size = rail->points[1].re;
         const float free = 2 * size * y.re / noise_power;
-        const float x = free > 3 ? 3 : free < -3 ? -3 : free;
+        const float x = free > 3.64F ? 3.64F : free < -3.64F ? -3.64F : free;
+        const float xx = x * x;
         *energy += size * size;
-        return (codelink_complex){size * x * (27 + x * x) / (27 + 9 * x * x), 0};
+        return (codelink_complex){size * x * (945 + xx * (105 + xx)) / (945 + xx * (420 + 15 * xx)),
+                                  0};
     }
     float weights[MOST_POINTS] = {0};
     weigh(rail, y, noise_power, weights);
