@@ -237,7 +237,9 @@ static int16_t to_dac(float value)
 static size_t writable(const codelink_pluto *pluto)
 {
     const size_t waiting = (size_t)(pluto->put - pluto->taken);
-    return pluto->status.connected && waiting < pluto->limit ? pluto->limit - waiting : 0;
+    // Stopping sends what is queued, so a writer that went on would keep the transmitter on.
+    const bool open = pluto->running && pluto->status.connected;
+    return open && waiting < pluto->limit ? pluto->limit - waiting : 0;
 }
 
 size_t codelink_pluto_write(codelink_pluto *pluto, const codelink_complex *samples, size_t count)

@@ -19,3 +19,8 @@ foreach(suite IN LISTS suites)
     add_test(NAME ${suite} COMMAND test_${suite})
     set_tests_properties(${suite} PROPERTIES TIMEOUT 600)
 endforeach()
+
+if(TARGET codelink-pluto)
+    add_executable(pluto_client pluto_client.c)
+    target_link_libraries(pluto_client PRIVATE codelink-pluto Threads::Threads)
+endif()

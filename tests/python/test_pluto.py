@@ -2,6 +2,7 @@
 """The Pluto blocks, through libiio, against the emulator."""
 
 import contextlib
+import subprocess
 import time
 
 import numpy as np
@@ -9,6 +10,7 @@ import pmt
 import pytest
 from gnuradio import blocks, codelink, gr
 
+from commands import ROOT
 from radios import eventually, free_port
 
 
@@ -111,6 +113,12 @@ def test_the_transmitter_is_on_only_while_it_runs(emulate):
         codelink.pluto_source(unit.uri, 915e6, transmitter_off=True)
         eventually(lambda: unit.phy("o", "altvoltage1", "powerdown") == "0")
         assert sink.status()["tx_clipped"] > 0
+    assert unit.is_silent()
+
+
+def test_a_writer_that_goes_on_cannot_keep_the_transmitter_on(emulate):
+    unit = emulate()
+    subprocess.run([ROOT / "build/tests/core/pluto_client", unit.uri], check=True, timeout=30)
     assert unit.is_silent()
 
 
