@@ -80,7 +80,8 @@ def _run(options: argparse.Namespace) -> int:
         return next((part.error for part in (feeder, recorder) if part and part.error), None)
 
     def sent() -> str:
-        return f"{transmitter.status()['frames_sent']:,} packets sent"
+        count = transmitter.status()["frames_sent"]
+        return f"{count:,} packet{'' if count == 1 else 's'} sent"
 
     if feeder:
         feeder.start()
