@@ -91,7 +91,10 @@ class PacketLink(Link):
         self._receiver.reset()
 
     def conclude(self) -> None:
-        self._receiver.settle(self._transmitter.status()["frames_sent"], self._packet_bytes)
+        sent = self._transmitter.status()["frames_sent"]
+        # On a fast link the lock can lapse between two looks, but the last packet's number tells.
+        self._locked_at_end |= 0 < sent == self._receiver.status()["frames"]
+        self._receiver.settle(sent, self._packet_bytes)
 
     def status(self) -> dict[str, Any]:
         status = with_channel_ber(super().status())
