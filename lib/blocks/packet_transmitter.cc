@@ -54,7 +54,7 @@ public:
         if (!d_room.wait_for(lock, std::chrono::duration<double>(timeout),
                              [this] { return d_queue.size() < SEND_QUEUE; }))
             return false;
-        d_queue.push_back(pmt::init_u8vector(data.size(), data));
+        d_queue.push_back(data);
         lock.unlock();
         _post(d_port, pmt::PMT_NIL); // wakes the block's thread
         return true;
@@ -102,7 +102,7 @@ private:
             check_packet_size(pmt::length(pmt::cdr(message)));
             if (d_queue.size() >= PORT_QUEUE)
                 throw std::invalid_argument("packets come faster than they can be sent");
-            d_queue.push_back(pmt::cdr(message));
+            d_queue.push_back(pmt::u8vector_elements(pmt::cdr(message)));
         } catch (const std::invalid_argument &error) {
             d_dropped++;
             d_logger->error("dropped a PDU: {}", error.what());
@@ -121,7 +121,7 @@ private:
     {
         d_finishing = d_finishing || (d_test_packets && d_tests_sent == d_test_packets);
         if (!d_queue.empty()) {
-            const std::vector<uint8_t> data = pmt::u8vector_elements(d_queue.front());
+            const std::vector<uint8_t> data = std::move(d_queue.front());
             d_queue.pop_front();
             d_room.notify_all();
             d_left = load(CODELINK_DATA_PACKET, data.data(), data.size());
@@ -148,7 +148,7 @@ private:
 
     std::mutex d_core_mutex;
     std::condition_variable d_room;
-    std::deque<pmt::pmt_t> d_queue;
+    std::deque<std::vector<uint8_t>> d_queue;
     size_t d_left = 0; // samples of the present burst
     uint64_t d_sent = 0;
     uint64_t d_tests_sent = 0;

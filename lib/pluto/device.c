@@ -180,13 +180,17 @@ bool cl_device_power_transmitter(cl_device *device, bool on, codelink_error *err
                            "switch the transmit oscillator", error);
 }
 
+bool cl_device_attenuate(cl_device *device, double attenuation_db, codelink_error *error)
+{
+    return cl_device_check(
+        device, iio_channel_attr_write_double(device->tx_path, "hardwaregain", -attenuation_db),
+        "set the attenuation", error);
+}
+
 // When its buffer closes, the DAC goes back to its tone generator, so the tones are zeroed too.
 bool cl_device_silence(cl_device *device, codelink_error *error)
 {
-    if (!cl_device_check(device,
-                         iio_channel_attr_write_double(device->tx_path, "hardwaregain",
-                                                       -GREATEST_ATTENUATION_DB),
-                         "set the attenuation", error))
+    if (!cl_device_attenuate(device, GREATEST_ATTENUATION_DB, error))
         return false;
     for (unsigned i = 0; i < iio_device_get_channels_count(device->dac); i++) {
         const struct iio_channel *tone = iio_device_get_channel(device->dac, i);

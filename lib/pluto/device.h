@@ -45,6 +45,7 @@ bool cl_device_transfer(cl_device *device, size_t *count, bool *gap, codelink_er
 
 bool cl_device_is_transmitter_off(cl_device *device, bool *off, codelink_error *error);
 bool cl_device_power_transmitter(cl_device *device, bool on, codelink_error *error);
+bool cl_device_attenuate(cl_device *device, double attenuation_db, codelink_error *error);
 bool cl_device_silence(cl_device *device, codelink_error *error);
 
 #endif

@@ -174,13 +174,6 @@ static bool write_gain(cl_device *device, const codelink_pluto_settings *setting
                 "set the gain", error));
 }
 
-bool cl_write_attenuation(cl_device *device, double attenuation_db, codelink_error *error)
-{
-    return cl_device_check(
-        device, iio_channel_attr_write_double(device->tx_path, "hardwaregain", -attenuation_db),
-        "set the attenuation", error);
-}
-
 bool cl_write_settings(cl_device *device, const codelink_pluto_settings *settings,
                        const codelink_pluto_settings *old, codelink_error *error)
 {

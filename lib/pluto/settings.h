@@ -17,7 +17,6 @@ bool cl_check_settings(const codelink_pluto_settings *settings, codelink_error *
 // Writes what differs from `old`. The attenuation is left alone.
 bool cl_write_settings(cl_device *device, const codelink_pluto_settings *settings,
                        const codelink_pluto_settings *old, codelink_error *error);
-bool cl_write_attenuation(cl_device *device, double attenuation_db, codelink_error *error);
 
 // `actual` comes in as what was written, and what the device can tell is replaced.
 bool cl_read_settings(cl_device *device, codelink_pluto_settings *actual, codelink_error *error);

@@ -110,7 +110,7 @@ static bool connect_afresh(worker *self)
 static bool switch_transmitter_on(worker *self)
 {
     return cl_device_power_transmitter(self->device, true, &self->error) &&
-           cl_write_attenuation(self->device, self->applied.attenuation_db, &self->error);
+           cl_device_attenuate(self->device, self->applied.attenuation_db, &self->error);
 }
 
 static bool open_stream(worker *self)
@@ -258,7 +258,7 @@ static bool change_settings(worker *self)
         pluto->wanted = self->applied;
     if ((pluto->may_be_on &&
          !UNLOCKED(self,
-                   cl_write_attenuation(device, self->applied.attenuation_db, &self->error))) ||
+                   cl_device_attenuate(device, self->applied.attenuation_db, &self->error))) ||
         (pluto->running && !device->buffer && !open_stream(self)) || !read_back(self))
         return false;
     self->error = refusal;

@@ -118,6 +118,6 @@ cl_level cl_level_at(const cl_level_meter *meter, size_t block, size_t reach)
                               ? square - idle
                               : (bpsk ? 1 : 2) * rail_signal(meter, sum.magnitude / count, square);
     const double held =
-        fmin(fmax(signal, power * LEAST_SNR / (1 + LEAST_SNR)), power * MOST_SNR / (1 + MOST_SNR));
+        cl_clamp(signal, power * LEAST_SNR / (1 + LEAST_SNR), power * MOST_SNR / (1 + MOST_SNR));
     return (cl_level){held, power - held};
 }

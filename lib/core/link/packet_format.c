@@ -128,14 +128,14 @@ size_t cl_payload_coded_bits(cl_packet_format *format, size_t size)
            (rest && fit_frame(format, rest) ? codelink_code_n(format->code) : 0);
 }
 
-static size_t group_bits(const cl_header *header)
+size_t cl_group_bits(const cl_header *header)
 {
     return CL_GROUP_DATA * codelink_bits_per_symbol(header->modulation, NULL);
 }
 
 size_t cl_payload_groups(cl_packet_format *format, const cl_header *header)
 {
-    return cl_divide_up(cl_payload_coded_bits(format, header->size), group_bits(header));
+    return cl_divide_up(cl_payload_coded_bits(format, header->size), cl_group_bits(header));
 }
 
 codelink_complex cl_pilot(const cl_packet_format *format, size_t group)
@@ -214,7 +214,7 @@ void cl_encode_payload(cl_packet_format *format, const cl_header *header, const 
     const size_t bits = payload_bits(header->size);
     const size_t whole = bits / format->k;
     const size_t rest = bits % format->k;
-    const size_t filled = cl_payload_groups(format, header) * group_bits(header);
+    const size_t filled = cl_payload_groups(format, header) * cl_group_bits(header);
     memset(format->coded, 0, filled);
     fit_frame(format, format->k);
     codelink_code_encode(format->code, format->bits, whole, format->coded);

@@ -173,7 +173,7 @@ static double demap_payload(codelink_packet_receiver *receiver)
 {
     cl_symbol_tracker *tracker = &receiver->tracker;
     const codelink_modulation modulation = receiver->header.modulation;
-    const size_t group_bits = CL_GROUP_DATA * codelink_bits_per_symbol(modulation, NULL);
+    const size_t group_bits = cl_group_bits(&receiver->header);
     const size_t groups = tracker->groups - HEAD_GROUPS;
     cl_smooth_phase(tracker, &receiver->sampler, HEAD_GROUPS);
     double noise_power = 0;

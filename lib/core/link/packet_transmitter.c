@@ -60,7 +60,7 @@ static void make_symbols(codelink_packet_transmitter *transmitter, const cl_head
     out += CL_HEAD_SYMBOLS;
 
     const size_t groups = cl_payload_groups(format, header);
-    const size_t group_bits = CL_GROUP_DATA * codelink_bits_per_symbol(header->modulation, NULL);
+    const size_t group_bits = cl_group_bits(header);
     cl_encode_payload(format, header, data);
     for (size_t group = 0; group < groups; group++, out += CL_GROUP_SYMBOLS) {
         cl_map(header->modulation, format->coded + group * group_bits, CL_GROUP_DATA, out);
