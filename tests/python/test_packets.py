@@ -179,6 +179,11 @@ def test_gnu_radio_still_reads_its_fft_wisdom(tmp_path):
     assert (tmp_path / ".gr_fftw_wisdom").exists()
 
 
+def test_a_recording_without_a_radio_needs_an_end(tmp_path):
+    assert_refused(run("tx --radio sim --record endless", cwd=tmp_path), "--bits or --seconds")
+    assert not list(tmp_path.iterdir())
+
+
 def test_bad_commands(tmp_path):
     (tmp_path / "broken.sigmf-meta").write_text("{\n oops")
     (tmp_path / "full.sigmf-data").symlink_to("/dev/full")

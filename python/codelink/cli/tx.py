@@ -49,12 +49,12 @@ class Feeder(threading.Thread):
             self.error = error
 
 
-def _test_packets(options: argparse.Namespace) -> int:
+def _test_packets(options: argparse.Namespace, on_radio: bool) -> int:
     bit_rate = options.baud * bits_per_symbol(options.modulation) * code_rate(options.code)
     bits = options.bits or min((options.seconds or 0) * bit_rate, radio_options.MAX_BITS)
     if options.file and bits:
         raise ValueError("--bits and --seconds are for test packets, not for a file")
-    if not (options.file or bits or options.radio):
+    if not (options.file or bits or on_radio):
         raise ValueError("test packets into a recording need --bits or --seconds")
     return int(math.ceil(bits / (8 * options.packet_bytes)))
 
@@ -66,7 +66,7 @@ def _run(options: argparse.Namespace) -> int:
     transmitter = packet_transmitter(
         options.code, options.modulation, options.samples_per_symbol, options.rolloff,
         options.frame_bits or 0, test_bytes=0 if options.file else options.packet_bytes,
-        test_packets=_test_packets(options))
+        test_packets=_test_packets(options, radio is not None))
     feeder = Feeder(options.file, transmitter, options.packet_bytes) if options.file else None
     rate = options.baud * options.samples_per_symbol
     sink = radio.sink(rate) if radio else None
