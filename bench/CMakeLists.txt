@@ -2,10 +2,20 @@
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter analog digital trellis)
 # Static: its Reed-Solomon functions have the names of gr-fec's.
 find_library(LIBFEC_LIBRARY NAMES libfec.a fec REQUIRED)
+find_library(ITPP_LIBRARY itpp REQUIRED)
+
+add_library(bench_harness STATIC harness.cc)
+target_include_directories(bench_harness PUBLIC ${PROJECT_SOURCE_DIR}/lib/blocks)
+target_link_libraries(bench_harness PUBLIC codelink gnuradio::gnuradio-fec)
 
 add_executable(bench_viterbi viterbi.cc)
-target_include_directories(bench_viterbi PRIVATE ${PROJECT_SOURCE_DIR}/lib/blocks)
 target_compile_definitions(bench_viterbi PRIVATE
     THREE_STATE_FSM="${PROJECT_SOURCE_DIR}/examples/three_state.fsm")
 target_link_libraries(bench_viterbi PRIVATE
-    codelink gnuradio::gnuradio-fec gnuradio::gnuradio-trellis ${LIBFEC_LIBRARY})
+    bench_harness gnuradio::gnuradio-trellis ${LIBFEC_LIBRARY})
+
+add_executable(bench_ldpc ldpc.cc itpp_ldpc.cc)
+target_link_libraries(bench_ldpc PRIVATE bench_harness ${ITPP_LIBRARY})
+
+add_executable(bench_ldpc_error_rates ldpc_error_rates.cc)
+target_link_libraries(bench_ldpc_error_rates PRIVATE bench_harness)

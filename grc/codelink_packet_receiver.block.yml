@@ -17,7 +17,7 @@ parameters:
     label: Code
     dtype: string
     default: ccsds
-    options: [ccsds, 'ccsds@2/3', 'ccsds@3/4', 'ccsds@5/6', 'ccsds@7/8', nasa-dsn, wifi, lte, 'conv:7,5', 'conv:561,753', 'rsc:13,15', none]
+    options: [ccsds, 'ccsds@2/3', 'ccsds@3/4', 'ccsds@5/6', 'ccsds@7/8', nasa-dsn, wifi, lte, 'conv:7,5', 'conv:561,753', 'rsc:13,15', none, 'ldpc:wifi-648-1/2', 'ldpc:wifi-1944-1/2', 'ldpc:wifi-1944-5/6', 'ldpc:dvbs2-16200-1/2', 'ldpc:dvbs2-64800-1/2', 'ldpc:ccsds-128', 'ldpc:ar4ja-1024-1/2', 'ldpc:nr-bg1-384']
 -   id: rolloff
     label: Roll-off
     dtype: real
@@ -26,7 +26,7 @@ parameters:
 -   id: frame_bits
     label: Code Frame Bits
     dtype: int
-    default: '2048'
+    default: '0'
     hide: part
 -   id: mode
     label: Code Mode
@@ -37,9 +37,15 @@ parameters:
 -   id: algorithm
     label: Algorithm
     dtype: string
-    default: viterbi
-    options: [viterbi, reference]
-    hide: part
+    default: ''
+    options: ['', viterbi, reference, min-sum, sum-product, sum-product-flooding]
+    option_labels: [Default, viterbi, reference, min-sum, sum-product, sum-product-flooding]
+    hide: ${ 'none' if algorithm else 'part' }
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if iterations else 'part' }
 -   id: max_offset_hz
     label: Max Offset (Hz)
     dtype: real
@@ -74,9 +80,8 @@ outputs:
     optional: true
 
 asserts:
-- ${ codelink.is_code(code, frame_bits, mode) }
+- ${ codelink.is_code(code, frame_bits, mode, algorithm, iterations) }
 - ${ 0.2 <= rolloff <= 1 }
-- ${ algorithm in ('viterbi', 'reference') }
 - ${ symbol_rate > 0 and 2 <= sample_rate / symbol_rate <= 64 }
 - ${ max_offset_hz >= 0 }
 
@@ -84,7 +89,7 @@ templates:
     imports: from gnuradio import codelink
     make: >-
         codelink.packet_receiver(${sample_rate}, ${symbol_rate}, ${code}, ${rolloff},
-        ${frame_bits}, ${mode}, ${algorithm}, ${max_offset_hz}, ${from_start})
+        ${frame_bits}, ${mode}, ${algorithm}, ${max_offset_hz}, ${from_start}, ${iterations})
 
 documentation: |-
     Finds single or back-to-back packets with no warm-up, and posts those that pass their CRC as
@@ -97,8 +102,8 @@ documentation: |-
     Both ends need the same code, code frame bits, mode and roll-off. The modulation travels in
     each packet's header.
 
-    Code: a preset, or conv:171,133 (octal; ~133 inverts), conv:[1,D,1,0;0,1,D,1], rsc:13,15 or
-    fsm:FILE. Add @3/4 or @11,10 to puncture. If the block turns red, 'codelink encode --code NAME
-    0' says why.
+    Code: any name that 'codelink codes' lists, such as ccsds@3/4, conv:171,133,
+    ldpc:wifi-1944-1/2 or ldpc:FILE. A frame size of 0 means the code's own, or 2048 bits for a
+    trellis code. If the block turns red, 'codelink encode --code NAME 0' says why.
 
 file_format: 1

@@ -9,21 +9,44 @@ parameters:
     label: Code
     dtype: string
     default: ccsds
-    options: [ccsds, 'ccsds@2/3', 'ccsds@3/4', 'ccsds@5/6', 'ccsds@7/8', nasa-dsn, wifi, lte, 'conv:7,5', 'conv:561,753', 'rsc:13,15', none]
+    options: [ccsds, 'ccsds@2/3', 'ccsds@3/4', 'ccsds@5/6', 'ccsds@7/8', nasa-dsn, wifi, lte, 'conv:7,5', 'conv:561,753', 'rsc:13,15', none, 'ldpc:wifi-648-1/2', 'ldpc:wifi-1944-1/2', 'ldpc:wifi-1944-5/6', 'ldpc:dvbs2-16200-1/2', 'ldpc:dvbs2-64800-1/2', 'ldpc:ccsds-128', 'ldpc:ar4ja-1024-1/2', 'ldpc:nr-bg1-384']
 -   id: max_frame_bits
     label: Max Frame Bits
     dtype: int
-    default: '2048'
+    default: '0'
 -   id: mode
-    label: Mode
+    label: Trellis Mode
     dtype: string
     default: terminated
     options: [terminated, truncated, tail-biting]
+    hide: ${ 'part' if mode == 'terminated' else 'none' }
 -   id: algorithm
     label: Algorithm
     dtype: string
-    default: viterbi
-    options: [viterbi, reference]
+    default: ''
+    options: ['', viterbi, reference, min-sum, sum-product, sum-product-flooding]
+    option_labels: [Default, viterbi, reference, min-sum, sum-product, sum-product-flooding]
+    hide: ${ 'none' if algorithm else 'part' }
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if iterations else 'part' }
+-   id: early_stop
+    label: Early Stop
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if early_stop else 'none' }
+-   id: output
+    label: Output
+    dtype: enum
+    default: bits
+    options: [bits, soft]
+    option_labels: [Bits, Soft (float)]
+    option_attributes:
+        dtype: [byte, float]
     hide: part
 
 inputs:
@@ -35,22 +58,24 @@ outputs:
     id: out
 
 asserts:
-- ${ codelink.is_code(code, max_frame_bits, mode) }
-- ${ algorithm in ('viterbi', 'reference') }
+- ${ codelink.is_code(code, max_frame_bits, mode, algorithm, iterations) }
 
 templates:
     imports: from gnuradio import codelink
-    make: codelink.pdu_decoder(${code}, ${max_frame_bits}, ${mode}, ${algorithm})
+    make: >-
+        codelink.pdu_decoder(${code}, ${max_frame_bits}, ${mode}, ${algorithm}, ${iterations},
+        ${early_stop}, '${output}')
 
 documentation: |-
-    Decodes each PDU of float, int8 or hard (uint8) values as one frame, and keeps its metadata. A
-    PDU whose length is no frame's is logged and dropped.
+    Decodes each PDU of float, int8 or hard (uint8) values as one frame, and adds valid and
+    iterations to its metadata. A PDU whose length is no frame's is logged and dropped. Algorithm
+    and Iterations (0 for the default) depend on the code: docs/codes.md lists them.
 
-    Soft values may have any scale: positive means 1, and zero is an erasure. Hard input is 0, 1
-    or 2 (erased).
+    Soft values may have any scale, except for the exact soft decoders, which need true log
+    ratios: positive means 1, and zero is an erasure. Hard input is 0, 1 or 2 (erased).
 
-    Code: a preset, or conv:171,133 (octal; ~133 inverts), conv:[1,D,1,0;0,1,D,1], rsc:13,15 or
-    fsm:FILE. Add @3/4 or @11,10 to puncture. If the block turns red, 'codelink encode --code NAME
-    0' says why.
+    Code: any name that 'codelink codes' lists, such as ccsds@3/4, conv:171,133,
+    ldpc:wifi-1944-1/2 or ldpc:FILE. A frame size of 0 means the code's own, or 2048 bits for a
+    trellis code. If the block turns red, 'codelink encode --code NAME 0' says why.
 
 file_format: 1

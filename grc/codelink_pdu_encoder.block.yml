@@ -9,16 +9,17 @@ parameters:
     label: Code
     dtype: string
     default: ccsds
-    options: [ccsds, 'ccsds@2/3', 'ccsds@3/4', 'ccsds@5/6', 'ccsds@7/8', nasa-dsn, wifi, lte, 'conv:7,5', 'conv:561,753', 'rsc:13,15', none]
+    options: [ccsds, 'ccsds@2/3', 'ccsds@3/4', 'ccsds@5/6', 'ccsds@7/8', nasa-dsn, wifi, lte, 'conv:7,5', 'conv:561,753', 'rsc:13,15', none, 'ldpc:wifi-648-1/2', 'ldpc:wifi-1944-1/2', 'ldpc:wifi-1944-5/6', 'ldpc:dvbs2-16200-1/2', 'ldpc:dvbs2-64800-1/2', 'ldpc:ccsds-128', 'ldpc:ar4ja-1024-1/2', 'ldpc:nr-bg1-384']
 -   id: max_frame_bits
     label: Max Frame Bits
     dtype: int
-    default: '2048'
+    default: '0'
 -   id: mode
-    label: Mode
+    label: Trellis Mode
     dtype: string
     default: terminated
     options: [terminated, truncated, tail-biting]
+    hide: ${ 'part' if mode == 'terminated' else 'none' }
 
 inputs:
 -   domain: message
@@ -39,8 +40,8 @@ documentation: |-
     Encodes each PDU of bits, one a byte, as one frame of its own length, and keeps its metadata.
     A PDU that does not fit is logged and dropped.
 
-    Code: a preset, or conv:171,133 (octal; ~133 inverts), conv:[1,D,1,0;0,1,D,1], rsc:13,15 or
-    fsm:FILE. Add @3/4 or @11,10 to puncture. If the block turns red, 'codelink encode --code NAME
-    0' says why.
+    Code: any name that 'codelink codes' lists, such as ccsds@3/4, conv:171,133,
+    ldpc:wifi-1944-1/2 or ldpc:FILE. A frame size of 0 means the code's own, or 2048 bits for a
+    trellis code. If the block turns red, 'codelink encode --code NAME 0' says why.
 
 file_format: 1

@@ -51,7 +51,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ codelink.is_code(code) }
+- ${ codelink.is_code(code, mode='streaming') }
 - ${ modulation.lower() in ('bpsk', 'qpsk') }
 
 templates:

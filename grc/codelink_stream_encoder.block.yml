@@ -28,7 +28,7 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ codelink.is_code(code) }
+- ${ codelink.is_code(code, mode='streaming') }
 
 templates:
     imports: from gnuradio import codelink

@@ -6,16 +6,24 @@
 #include <codelink/values.h>
 
 #define CODELINK_MAX_FRAME_BITS (1 << 24)
+#define CODELINK_MAX_ITERATIONS 10000
 
 typedef struct codelink_code codelink_code;
 
 typedef struct {
-    // Information bits in a frame. The default is 2048, less what does not fill a trellis step.
+    // Information bits in a frame. For a trellis code the default is 2048, less what does not fill
+    // a step. A code with a size of its own has that as the default; any other frame holds as many
+    // codewords as it takes, and the last is shortened where the code allows.
     size_t frame_bits;
-    // "terminated" (the default), "truncated" or "tail-biting".
+    // Of a trellis code: "terminated" (the default), "truncated" or "tail-biting".
     const char *mode;
-    // "viterbi" (the default), or "reference" for the exact floating-point decoder.
+    // docs/codes.md gives each family's algorithms, and its default.
     const char *algorithm;
+    // Of an iterative decoder: the most that it may run, and whether to run them all.
+    unsigned iterations;
+    bool no_early_stop;
+    // Refuse a name that would open a file. For names that come from strangers.
+    bool no_files;
 } codelink_code_settings;
 
 // `settings` may be NULL.
@@ -32,6 +40,11 @@ CODELINK_API size_t codelink_code_n(const codelink_code *code);
 CODELINK_API bool codelink_code_set_k(codelink_code *code, size_t k, codelink_error *error);
 CODELINK_API bool codelink_code_set_n(codelink_code *code, size_t n, codelink_error *error);
 
+// Where each of a frame's k bits stands among its n, or -1 for one that is punctured. Fails if the
+// code is not systematic.
+CODELINK_API bool codelink_code_positions(codelink_code *code, int64_t *positions,
+                                          codelink_error *error);
+
 // `frames` x k bits in, of which only the lowest bit of each byte is read; `frames` x n out.
 CODELINK_API void codelink_code_encode(codelink_code *code, const uint8_t *bits, size_t frames,
                                        uint8_t *coded);
@@ -46,6 +59,34 @@ CODELINK_API void codelink_code_decode_int8(codelink_code *code, const int8_t *s
 // From 0, 1 and CODELINK_ERASED. Fails on any other byte.
 CODELINK_API bool codelink_code_decode_hard(codelink_code *code, const uint8_t *hard, size_t frames,
                                             uint8_t *bits, codelink_error *error);
+
+typedef enum {
+    CODELINK_FLOAT_INPUT = 0,
+    CODELINK_INT8_INPUT,
+    CODELINK_HARD_INPUT,
+} codelink_input_type;
+
+typedef struct {
+    // The decoder knows that the frame is wrong: an LDPC code's checks did not hold, say. One that
+    // cannot tell never sets it.
+    bool failed;
+    unsigned iterations; // 0 if the decoder does not iterate, or had no need to
+} codelink_frame_report;
+
+// Where a decoder's results go. Any may be NULL.
+typedef struct {
+    uint8_t *bits;                  // k a frame
+    float *posteriors;              // k a frame: the a-posteriori soft values of those bits
+    codelink_frame_report *reports; // one a frame
+} codelink_decoded;
+
+// The general form of the three above.
+CODELINK_API bool codelink_code_decode_into(codelink_code *code, codelink_input_type type,
+                                            const void *received, size_t frames,
+                                            const codelink_decoded *out, codelink_error *error);
+
+// Whether the name has the form of a trellis code, the only kind that also runs as a stream.
+CODELINK_API bool codelink_code_is_trellis(const char *name);
 
 typedef struct {
     const char *name; // a preset, or an example of a form

@@ -40,6 +40,10 @@ CODELINK_API size_t codelink_packet_transmitter_load(codelink_packet_transmitter
 CODELINK_API size_t codelink_packet_transmitter_read(codelink_packet_transmitter *transmitter,
                                                      codelink_complex *samples, size_t capacity);
 
+// Of the code on a packet of `size` bytes and its CRC: tails and padding are counted.
+CODELINK_API double codelink_packet_transmitter_code_rate(codelink_packet_transmitter *transmitter,
+                                                          size_t size);
+
 typedef struct codelink_packet_receiver codelink_packet_receiver;
 
 typedef struct {

@@ -58,6 +58,8 @@ codelink_stream_decoder_create(const char *name, const codelink_stream_decoder_s
                                codelink_error *error);
 CODELINK_API void codelink_stream_decoder_destroy(codelink_stream_decoder *decoder);
 CODELINK_API codelink_rate codelink_stream_decoder_rate(const codelink_stream_decoder *decoder);
+// A bit comes out at the latest when this many soft values have followed it.
+CODELINK_API size_t codelink_stream_decoder_lookahead(const codelink_stream_decoder *decoder);
 CODELINK_API codelink_progress codelink_stream_decoder_process(codelink_stream_decoder *decoder,
                                                                const float *soft, size_t count,
                                                                uint8_t *bits, size_t capacity);

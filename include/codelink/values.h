@@ -23,8 +23,9 @@ typedef enum {
 
 // Reads typed values as soft values; hard ones become -1, +1 and 0. The text is UTF-8, or UTF-16
 // with a byte-order mark. `source` names it in errors. `soft` needs room for `size` values.
+// `kind` comes back as hard or soft.
 CODELINK_API bool codelink_soft_from_text(const char *text, size_t size, const char *source,
-                                          codelink_text_kind kind, float *soft, size_t *count,
+                                          codelink_text_kind *kind, float *soft, size_t *count,
                                           codelink_error *error);
 
 #endif

@@ -5,6 +5,7 @@ add_library(gnuradio-codelink SHARED
     converters.cc
     deframer.cc
     draining_block.cc
+    fecapi.cc
     frame_coding.cc
     modem.cc
     packet_receiver.cc
@@ -14,10 +15,11 @@ add_library(gnuradio-codelink SHARED
     pulse.cc
     receiver.cc
     status.cc
-    stream_coding.cc)
+    stream_coding.cc
+    tagged_coding.cc)
 target_link_libraries(gnuradio-codelink
-    PUBLIC codelink gnuradio::gnuradio-runtime
-    PRIVATE codelink-pluto gnuradio::gnuradio-fec)
+    PUBLIC codelink gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
+    PRIVATE codelink-pluto)
 set_target_properties(gnuradio-codelink PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION 0 UNITY_BUILD ${CODELINK_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 

@@ -52,14 +52,26 @@ inline size_t bits_per_symbol(const std::string &modulation)
     return checked(codelink_bits_per_symbol, modulation_named(modulation));
 }
 
-inline owned<codelink_code> make_code(const std::string &name, size_t frame_bits,
-                                      const std::string &mode, const std::string &algorithm)
+// The result points into the strings.
+inline codelink_code_settings code_settings(size_t frame_bits, const std::string &mode,
+                                            const std::string &algorithm, unsigned iterations,
+                                            bool early_stop)
 {
-    codelink_code_settings settings{};
-    settings.frame_bits = frame_bits;
-    settings.mode = c_text(mode);
-    settings.algorithm = algorithm.empty() ? nullptr : c_text(algorithm);
+    return {frame_bits, c_text(mode), algorithm.empty() ? nullptr : c_text(algorithm),
+            iterations, !early_stop,  false};
+}
+
+inline owned<codelink_code> make_code(const std::string &name,
+                                      const codelink_code_settings &settings)
+{
     return {checked(codelink_code_create, c_text(name), &settings), codelink_code_destroy};
+}
+
+inline owned<codelink_code> make_code(const std::string &name, size_t frame_bits,
+                                      const std::string &mode, const std::string &algorithm = "",
+                                      unsigned iterations = 0, bool early_stop = true)
+{
+    return make_code(name, code_settings(frame_bits, mode, algorithm, iterations, early_stop));
 }
 
 } // namespace gr::codelink

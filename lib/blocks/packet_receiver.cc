@@ -137,10 +137,10 @@ packet_receiver::sptr packet_receiver::make(double sample_rate, double symbol_ra
                                             const std::string &code, double rolloff,
                                             size_t frame_bits, const std::string &mode,
                                             const std::string &algorithm, double max_offset_hz,
-                                            bool from_start)
+                                            bool from_start, unsigned iterations)
 {
     return gnuradio::make_block_sptr<packet_receiver_impl>(codelink_packet_receiver_settings{
-        packet_settings(code, frame_bits, mode, algorithm.empty() ? nullptr : c_text(algorithm),
+        packet_settings(code, code_settings(frame_bits, mode, algorithm, iterations, true),
                         sample_rate / symbol_rate, rolloff),
         sample_rate, max_offset_hz, from_start});
 }

@@ -60,6 +60,12 @@ public:
         return true;
     }
 
+    double code_rate(size_t packet_bytes) override
+    {
+        const std::lock_guard lock(d_core_mutex);
+        return codelink_packet_transmitter_code_rate(d_transmitter.get(), packet_bytes);
+    }
+
     void finish() override { _post(d_port, pmt::PMT_EOF); }
 
     pmt::pmt_t status() override
@@ -167,8 +173,9 @@ packet_transmitter::sptr packet_transmitter::make(const std::string &code,
                                                   size_t test_bytes, uint64_t test_packets)
 {
     return gnuradio::make_block_sptr<packet_transmitter_impl>(
-        packet_settings(code, frame_bits, mode, nullptr, samples_per_symbol, rolloff), modulation,
-        test_bytes, test_packets);
+        packet_settings(code, code_settings(frame_bits, mode, "", 0, true), samples_per_symbol,
+                        rolloff),
+        modulation, test_bytes, test_packets);
 }
 
 } // namespace gr::codelink

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core.h"
+#include "decoder_items.h"
 
 #include <gnuradio/codelink/coding.h>
 
@@ -21,7 +22,8 @@ protected:
         set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t &pdu) { handle(pdu); });
     }
 
-    virtual pmt::pmt_t convert(codelink_code *code, const pmt::pmt_t &vector) = 0;
+    virtual pmt::pmt_t convert(codelink_code *code, pmt::pmt_t &metadata,
+                               const pmt::pmt_t &vector) = 0;
 
 private:
     void handle(const pmt::pmt_t &pdu)
@@ -29,8 +31,9 @@ private:
         try {
             if (!pmt::is_pair(pdu) || !pmt::is_uniform_vector(pmt::cdr(pdu)))
                 throw std::invalid_argument("it is not a (dict, vector) pair");
-            message_port_pub(pmt::mp("out"),
-                             pmt::cons(pmt::car(pdu), convert(d_code.get(), pmt::cdr(pdu))));
+            pmt::pmt_t metadata = pmt::car(pdu);
+            const pmt::pmt_t vector = convert(d_code.get(), metadata, pmt::cdr(pdu));
+            message_port_pub(pmt::mp("out"), pmt::cons(metadata, vector));
         } catch (const std::invalid_argument &error) {
             d_logger->error("dropped a PDU: {}", error.what());
         }
@@ -49,7 +52,8 @@ public:
     }
 
 private:
-    pmt::pmt_t convert(codelink_code *code, const pmt::pmt_t &vector) override
+    pmt::pmt_t convert(codelink_code *code, pmt::pmt_t & /*metadata*/,
+                       const pmt::pmt_t &vector) override
     {
         size_t count = 0;
         const uint8_t *bits =
@@ -66,30 +70,41 @@ private:
 class pdu_decoder_impl : public pdu_decoder, public pdu_block
 {
 public:
-    explicit pdu_decoder_impl(owned<codelink_code> code)
+    pdu_decoder_impl(owned<codelink_code> code, bool soft)
         : gr::block("pdu_decoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          pdu_block(std::move(code))
+          pdu_block(std::move(code)), d_soft(soft)
     {
     }
 
 private:
-    pmt::pmt_t convert(codelink_code *code, const pmt::pmt_t &vector) override
+    static codelink_input_type type_of(const pmt::pmt_t &vector)
+    {
+        if (pmt::is_f32vector(vector))
+            return CODELINK_FLOAT_INPUT;
+        if (pmt::is_s8vector(vector))
+            return CODELINK_INT8_INPUT;
+        if (pmt::is_u8vector(vector))
+            return CODELINK_HARD_INPUT;
+        throw std::invalid_argument("it must hold float, int8 or uint8 values");
+    }
+
+    pmt::pmt_t convert(codelink_code *code, pmt::pmt_t &metadata, const pmt::pmt_t &vector) override
     {
         checked(codelink_code_set_n, code, pmt::length(vector));
-        size_t count = 0;
-        pmt::pmt_t decoded = pmt::make_u8vector(codelink_code_k(code), 0);
-        uint8_t *bits = pmt::u8vector_writable_elements(decoded, count);
-        if (pmt::is_f32vector(vector))
-            codelink_code_decode(code, pmt::f32vector_elements(vector, count), 1, bits);
-        else if (pmt::is_s8vector(vector))
-            codelink_code_decode_int8(code, pmt::s8vector_elements(vector, count), 1, bits);
-        else if (pmt::is_u8vector(vector))
-            checked(codelink_code_decode_hard, code, pmt::u8vector_elements(vector, count), 1,
-                    bits);
-        else
-            throw std::invalid_argument("it must hold float, int8 or uint8 values");
-        return decoded;
+        const size_t k = codelink_code_k(code);
+        pmt::pmt_t result = d_soft ? pmt::make_f32vector(k, 0) : pmt::make_u8vector(k, 0);
+        size_t bytes = 0;
+        codelink_frame_report report{};
+        const codelink_decoded decoded =
+            decoded_at(pmt::uniform_vector_writable_elements(result, bytes), d_soft, &report);
+        checked(codelink_code_decode_into, code, type_of(vector),
+                pmt::uniform_vector_elements(vector, bytes), 1, &decoded);
+        for (const auto &[key, value] : entries_of(report))
+            metadata = pmt::is_dict(metadata) ? pmt::dict_add(metadata, key, value) : metadata;
+        return result;
     }
+
+    bool d_soft;
 };
 
 } // namespace
@@ -97,14 +112,16 @@ private:
 pdu_encoder::sptr pdu_encoder::make(const std::string &code, size_t max_frame_bits,
                                     const std::string &mode)
 {
-    return gnuradio::make_block_sptr<pdu_encoder_impl>(make_code(code, max_frame_bits, mode, ""));
+    return gnuradio::make_block_sptr<pdu_encoder_impl>(make_code(code, max_frame_bits, mode));
 }
 
 pdu_decoder::sptr pdu_decoder::make(const std::string &code, size_t max_frame_bits,
-                                    const std::string &mode, const std::string &algorithm)
+                                    const std::string &mode, const std::string &algorithm,
+                                    unsigned iterations, bool early_stop, const std::string &output)
 {
     return gnuradio::make_block_sptr<pdu_decoder_impl>(
-        make_code(code, max_frame_bits, mode, algorithm));
+        make_code(code, max_frame_bits, mode, algorithm, iterations, early_stop),
+        is_soft_output(output));
 }
 
 } // namespace gr::codelink

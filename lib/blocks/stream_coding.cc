@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core.h"
-#include "decoder_input.h"
+#include "decoder_items.h"
 #include "draining_block.h"
 #include "status.h"
 
@@ -48,7 +48,7 @@ public:
         : gr::block("stream_decoder", decoder_signature(input), io_signature::make(1, 1, 1)),
           d_decoder(checked(codelink_stream_decoder_create, c_text(code), &settings),
                     codelink_stream_decoder_destroy),
-          d_input(input_named(input)), d_widened(d_input == input_kind::floats ? 0 : BATCH_ITEMS)
+          d_input(input_named(input)), d_widened(d_input == CODELINK_FLOAT_INPUT ? 0 : BATCH_ITEMS)
     {
         const codelink_rate rate = codelink_stream_decoder_rate(d_decoder.get());
         set_relative_rate(rate.bits, rate.coded_bits);
@@ -67,10 +67,10 @@ private:
                               size_t capacity) override
     {
         const auto *soft = static_cast<const float *>(in);
-        if (d_input != input_kind::floats) {
+        if (d_input != CODELINK_FLOAT_INPUT) {
             count = std::min(count, d_widened.size());
             soft = d_widened.data();
-            if (d_input == input_kind::int8)
+            if (d_input == CODELINK_INT8_INPUT)
                 codelink_soft_from_int8(static_cast<const int8_t *>(in), count, d_widened.data());
             else
                 checked(codelink_soft_from_hard, static_cast<const uint8_t *>(in), count,
@@ -98,7 +98,7 @@ private:
     }
 
     owned<codelink_stream_decoder> d_decoder;
-    input_kind d_input;
+    codelink_input_type d_input;
     std::vector<float> d_widened;
     status_pacer d_pacer;
 };

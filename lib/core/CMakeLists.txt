@@ -22,11 +22,13 @@ target_link_libraries(codelink_helpers PRIVATE codelink_core_options)
 
 add_library(codelink SHARED
     $<TARGET_OBJECTS:codelink_helpers>
+    base/bit_rows.c
     base/simd.c
     base/text.c
     base/values.c
     base/version.c
     code/code.c
+    code/ldpc_family.c
     code/names.c
     code/stream_decoder.c
     code/stream_encoder.c
@@ -43,6 +45,26 @@ add_library(codelink SHARED
     dsp/resampler.c
     dsp/taps.c
     dsp/tone_finder.c
+    ldpc/alist_file.c
+    ldpc/block_encoder.c
+    ldpc/circulants.c
+    ldpc/encoder.c
+    ldpc/matrix.c
+    ldpc/matrix_file.c
+    ldpc/message_order.c
+    ldpc/min_sum.c
+    ldpc/peeling.c
+    ldpc/placement.c
+    ldpc/rings.c
+    ldpc/scaling.c
+    ldpc/shift_file.c
+    ldpc/solver.c
+    ldpc/standards/ar4ja.c
+    ldpc/standards/ccsds.c
+    ldpc/standards/dvbs2.c
+    ldpc/standards/nr.c
+    ldpc/standards/wifi.c
+    ldpc/sum_product.c
     link/ber_counter.c
     link/carrier_search.c
     link/deframer.c
@@ -69,7 +91,12 @@ add_library(codelink SHARED
     trellis/puncturing.c
     trellis/reference.c
     trellis/trellis.c)
-codelink_add_kernels(codelink base/lane_kernels.c dsp/dsp_kernels.c trellis/viterbi_kernels.c)
+codelink_add_kernels(codelink
+    base/lane_kernels.c
+    dsp/dsp_kernels.c
+    ldpc/belief_kernels.c
+    ldpc/ldpc_kernels.c
+    trellis/viterbi_kernels.c)
 target_compile_definitions(codelink PRIVATE CODELINK_VERSION="${PROJECT_VERSION}")
 target_include_directories(codelink PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

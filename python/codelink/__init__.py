@@ -3,25 +3,27 @@
 
 from typing import Any
 
-from .code import Code, is_code
+from .code import Code, Decoded, code_rate, is_code
 from .codelink_python import (
     ber_counter, bits_per_symbol, channel, codes, decoder, deframer, demapper, downconverter,
-    encoder, mapper, matched_filter, packet_receiver, packet_transmitter, pdu_decoder, pdu_encoder,
-    pluto_sink, pluto_source, prbs_source, pulse_shaper, real_channel, receiver, simd_level,
-    stream_decoder, stream_encoder, upconverter,
+    encoder, fec_decoder, fec_encoder, mapper, matched_filter, packet_receiver, packet_transmitter,
+    pdu_decoder, pdu_encoder, pluto_sink, pluto_source, prbs_source, pulse_shaper, real_channel,
+    receiver, simd_level, stream_decoder, stream_encoder, tagged_decoder, tagged_encoder,
+    upconverter,
 )
 from .codelink_python import version as __version__
 from .frame_printer import frame_printer
-from .streams import StreamDecoder, StreamEncoder, code_rate
+from .streams import StreamDecoder, StreamEncoder, is_trellis_code
 from .values import ERASED
 
 __all__ = [
-    "Code", "ERASED", "StreamDecoder", "StreamEncoder", "__version__", "ber_counter",
+    "Code", "Decoded", "ERASED", "StreamDecoder", "StreamEncoder", "__version__", "ber_counter",
     "bits_per_symbol", "channel", "code_rate", "codes", "decoder", "deframer", "demapper",
-    "downconverter", "encoder", "frame_printer", "is_code", "mapper", "matched_filter",
-    "packet_receiver", "packet_transmitter", "pdu_decoder", "pdu_encoder", "pluto_sink",
-    "pluto_source", "prbs_source", "pulse_shaper", "real_channel", "receiver", "simd_level",
-    "stream_decoder", "stream_encoder", "upconverter",
+    "downconverter", "encoder", "fec_decoder", "fec_encoder", "frame_printer", "is_code",
+    "is_trellis_code", "mapper", "matched_filter", "packet_receiver", "packet_transmitter",
+    "pdu_decoder", "pdu_encoder", "pluto_sink", "pluto_source", "prbs_source", "pulse_shaper",
+    "real_channel", "receiver", "simd_level", "stream_decoder", "stream_encoder", "tagged_decoder",
+    "tagged_encoder", "upconverter",
 ]
 
 
@@ -30,4 +32,7 @@ def __getattr__(name: str) -> Any:
     if name == "link_panel":
         from .display.panel import link_panel
         return link_panel
+    if name == "ber_comparison":
+        from .display.comparison import ber_comparison
+        return ber_comparison
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -2,29 +2,36 @@
 """A code by name, on NumPy arrays."""
 
 from numbers import Integral
-from typing import Any, Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import codelink_python as core
-from .streams import StreamDecoder, StreamEncoder, encoded_name
-from .values import Bits, as_bits, as_hard, as_received
+from .streams import StreamDecoder, StreamEncoder, encoded_name, is_trellis_code
+from .values import Bits, Soft, as_bits, as_hard, as_received
 
 MODES = ("terminated", "truncated", "tail-biting", "streaming")
 
 
-def _size(value: Any, what: str) -> int:
-    if not isinstance(value, Integral) or not 0 < int(value) < 2**63:
+class Decoded(NamedTuple):
+    """`valid` and `iterations` have one entry a frame."""
+
+    values: NDArray[Any]
+    valid: NDArray[np.bool_]
+    iterations: NDArray[np.uint32]
+
+
+def _size(value: Any, what: str, limit: int = 2**63) -> int:
+    if not isinstance(value, Integral) or not 0 < int(value) < limit:
         raise ValueError(f"{what} must be a positive whole number, not {value!r}")
     return int(value)
 
 
-def _on_frames(convert: Callable[[Any], Bits], array: NDArray[Any], size: int,
-               result_size: int) -> Bits:
+def _frames_shape(array: NDArray[Any], size: int) -> tuple[int, ...]:
     if array.ndim not in (1, 2) or array.shape[-1] != size:
         raise ValueError(f"expected shape ({size},) or (frames, {size}), not {array.shape}")
-    return convert(array).reshape(array.shape[:-1] + (result_size,))
+    return array.shape[:-1]
 
 
 def _whole_stream(stream: StreamEncoder | StreamDecoder, array: NDArray[Any]) -> Bits:
@@ -32,29 +39,36 @@ def _whole_stream(stream: StreamEncoder | StreamDecoder, array: NDArray[Any]) ->
 
 
 class Code:
-    """A code, such as `Code("conv:171,133", frame_bits=2048)`.
+    """A code, such as `Code("conv:171,133", frame_bits=2048)` or `Code("ldpc:wifi-1944-1/2")`.
 
-    `mode` is "terminated", "truncated", "tail-biting" or "streaming". In the last, an array of
-    any length is one whole stream, and `k` and `n` give the rate. `algorithm` is "viterbi", or
-    "reference" for the exact floating-point decoder.
+    A trellis code's `mode` is "terminated", "truncated", "tail-biting" or "streaming". In the
+    last, an array of any length is one whole stream, and `k` and `n` give the rate. Each family
+    has its own choices of `algorithm`; `iterations` and `early_stop` are for those that iterate.
+    With `open_files=False`, a name that would open a file is refused.
 
     Bad input raises ValueError, and an unreadable file OSError.
     """
 
     def __init__(self, name: str, frame_bits: int | None = None, *, mode: str = "terminated",
-                 algorithm: str | None = None) -> None:
+                 algorithm: str | None = None, iterations: int | None = None,
+                 early_stop: bool = True, open_files: bool = True) -> None:
         if mode not in MODES:
             raise ValueError(f"the mode is one of {', '.join(MODES)}, not {mode!r}")
         self.name = name
         self.mode = mode
         self._frames: Any = None
         if mode != "streaming":
-            size = 0 if frame_bits is None else _size(frame_bits, "frame_bits")
-            self._frames = core.FrameCode(encoded_name(name), size, mode, str(algorithm or ""))
-        elif frame_bits is not None or algorithm not in (None, "viterbi"):
+            self._frames = core.FrameCode(
+                encoded_name(name), 0 if frame_bits is None else _size(frame_bits, "frame_bits"),
+                mode, str(algorithm or ""),
+                0 if iterations is None else _size(iterations, "iterations", 2**32),
+                bool(early_stop), bool(open_files))
+            return
+        if not open_files:
+            Code(name, mode="truncated", open_files=False)
+        self._stream = StreamEncoder(name)
+        if frame_bits is not None or iterations is not None or algorithm not in (None, "viterbi"):
             raise ValueError("a stream has no frame size, and its algorithm is viterbi")
-        else:
-            self._stream = StreamEncoder(name)
 
     def __repr__(self) -> str:
         return f"<Code {self.name!r}, {self.mode}, k={self.k}, n={self.n}>"
@@ -74,51 +88,79 @@ class Code:
         return self.k / self.n
 
     @property
-    def step_bits(self) -> int:
-        """A frame's size is a multiple of this."""
-        return StreamEncoder(self.name).step_bits
+    def information_positions(self) -> NDArray[np.int64]:
+        """Where each message bit stands in a codeword, or -1 for one that is punctured."""
+        return self._with_frames("information_positions").positions()
+
+    def _with_frames(self, what: str) -> Any:
+        if not self._frames:
+            raise ValueError(f"{what} needs a code with frames, not a stream")
+        return self._frames
 
     def resize(self, *, k: int | None = None, n: int | None = None) -> None:
         """Changes the frame size, given either way, up to the size at creation."""
-        if not self._frames or (k is None) == (n is None):
-            raise ValueError("resize takes either k or n, on a code with frames")
+        if (k is None) == (n is None):
+            raise ValueError("resize takes either k or n")
         if n is None:
-            self._frames.set_k(_size(k, "k"))
+            self._with_frames("resize").set_k(_size(k, "k"))
         else:
-            self._frames.set_n(_size(n, "n"))
+            self._with_frames("resize").set_n(_size(n, "n"))
 
     def encode(self, bits: ArrayLike) -> Bits:
         """Bits of shape (k,) or (frames, k) to codewords."""
-        if not self._frames:
-            stream = as_bits(bits)
-            if stream.size % self._stream.step_bits:
-                raise ValueError(f"this code takes {self._stream.step_bits} bits a step, and "
-                                 f"{stream.size} is not a multiple")
-            return _whole_stream(StreamEncoder(self.name), stream)
-        return _on_frames(self._frames.encode, as_bits(bits), self.k, self.n)
+        array = as_bits(bits)
+        if self._frames:
+            shape = _frames_shape(array, self.k)
+            return self._frames.encode(array).reshape(shape + (self.n,))
+        if array.size % self._stream.step_bits:
+            raise ValueError(f"this code takes {self._stream.step_bits} bits a step, and "
+                             f"{array.size} is not a multiple")
+        return _whole_stream(StreamEncoder(self.name), array)
 
     def decode(self, llrs: ArrayLike) -> Bits:
         """Soft values of shape (n,) or (frames, n) to bits.
 
-        They are floats or int8 in any scale: positive means 1, and zero is an erasure. An array
-        of uint8 or bool is taken as hard decisions.
+        They are floats or int8: positive means 1, and zero is an erasure. An array of uint8 or
+        bool is taken as hard decisions.
         """
-        received = as_received(llrs)
         if not self._frames:
-            return _whole_stream(StreamDecoder(self.name, aligned=True), received)
-        by_type = {"f": self._frames.decode, "i": self._frames.decode_int8,
-                   "u": self._frames.decode_hard}
-        return _on_frames(by_type[received.dtype.kind], received, self.n, self.k)
+            return _whole_stream(StreamDecoder(self.name, aligned=True), as_received(llrs))
+        return self._decode(llrs, soft=False, reported=False).values
 
     def decode_hard(self, decisions: ArrayLike) -> Bits:
         """Hard decisions (0, 1 or ERASED) of any numeric type to bits."""
         return self.decode(as_hard(decisions))
 
+    def decode_soft(self, llrs: ArrayLike) -> Soft:
+        """Takes what `decode` takes, and returns the a-posteriori values of the bits."""
+        return self._decode(llrs, soft=True, reported=False).values
 
-def is_code(name: str, frame_bits: int | None = None, mode: str = "streaming") -> bool:
-    """Whether `Code` accepts these. GNU Radio Companion checks its blocks with it."""
+    def decode_with_report(self, llrs: ArrayLike, *, soft: bool = False) -> Decoded:
+        """The bits or their soft values, and for each frame whether its checks held and after how
+        many iterations. A decoder with no checks calls every frame valid."""
+        return self._decode(llrs, soft, reported=True)
+
+    def _decode(self, llrs: ArrayLike, soft: bool, reported: bool) -> Decoded:
+        frames = self._with_frames("this")
+        received = as_received(llrs)
+        shape = _frames_shape(received, self.n)
+        values, valid, iterations = frames.decode(received, bool(soft), reported)
+        report_shape = shape if reported else (0,)
+        return Decoded(values.reshape(shape + (self.k,)), valid.reshape(report_shape),
+                       iterations.reshape(report_shape))
+
+
+def is_code(name: str, frame_bits: int | None = None, mode: str = "terminated",
+            algorithm: str | None = None, iterations: int | None = None) -> bool:
+    """Whether `Code` accepts these, with 0 for a default. GNU Radio Companion checks with it."""
     try:
-        Code(name, frame_bits, mode=mode)
+        Code(name, frame_bits or None, mode=mode, algorithm=algorithm,
+             iterations=iterations or None)
     except (ValueError, OSError):
         return False
     return True
+
+
+def code_rate(name: str) -> float:
+    """Information bits over sent bits. A trellis code's is that of a stream, with no tail."""
+    return Code(name, mode="streaming" if is_trellis_code(name) else "terminated").rate

@@ -17,6 +17,11 @@ def encoded_name(name: str) -> bytes:
     return os.fsencode(name)
 
 
+def is_trellis_code(name: str) -> bool:
+    """Whether the name has the form of one. No other code runs as a stream."""
+    return core.is_trellis_code(encoded_name(name))
+
+
 def _one_dimensional(array: NDArray[Any]) -> NDArray[Any]:
     if array.ndim != 1:
         raise ValueError(f"a stream has one dimension, not shape {array.shape}")
@@ -62,9 +67,3 @@ class StreamDecoder:
 
     def status(self) -> dict[str, Any]:
         return self._core.status()
-
-
-def code_rate(name: str) -> float:
-    """Information bits over sent bits, on a stream."""
-    encoder = StreamEncoder(name)
-    return encoder.k / encoder.n

@@ -132,14 +132,30 @@ static void remove_file(void *path)
     unlink(path);
 }
 
-const char *fsm_file(const void *contents, size_t size)
+const char *text_of(const char *format, ...)
 {
-    static const char PATTERN[] = "fsm:/tmp/codelink-test-XXXXXX";
-    char *name = memcpy(scratch(sizeof PATTERN), PATTERN, sizeof PATTERN);
-    const int file = mkstemp(keep(name + strlen("fsm:"), remove_file));
+    enum { ROOM = 8192 };
+    char *text = scratch(ROOM);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, ROOM, format, arguments); // NOLINT(clang-analyzer-valist.Uninitialized)
+    va_end(arguments);
+    return text;
+}
+
+const char *temporary_file(const void *contents, size_t size)
+{
+    static const char PATTERN[] = "/tmp/codelink-test-XXXXXX";
+    char *path = memcpy(scratch(sizeof PATTERN), PATTERN, sizeof PATTERN);
+    const int file = mkstemp(keep(path, remove_file));
     assert_int_equal(write(file, contents, size), size);
     close(file);
-    return name;
+    return path;
+}
+
+const char *fsm_file(const void *contents, size_t size)
+{
+    return text_of("fsm:%s", temporary_file(contents, size));
 }
 
 const char *fsm_text(const char *text)
@@ -171,15 +187,64 @@ static void release_code(void *code)
     codelink_code_destroy(code);
 }
 
-codelink_code *make_code(const char *name, size_t frame_bits, const char *mode,
-                         const char *algorithm)
+codelink_code *make_code_with(const char *name, codelink_code_settings settings)
 {
     codelink_error error;
-    codelink_code *code =
-        codelink_code_create(name, &(codelink_code_settings){frame_bits, mode, algorithm}, &error);
+    codelink_code *code = codelink_code_create(name, &settings, &error);
     if (!code)
         fail_msg("%s: %s", name, error.message);
     return keep(code, release_code);
+}
+
+codelink_code *make_code(const char *name, size_t frame_bits, const char *mode,
+                         const char *algorithm)
+{
+    return make_code_with(
+        name,
+        (codelink_code_settings){.frame_bits = frame_bits, .mode = mode, .algorithm = algorithm});
+}
+
+void assert_code_refused(const char *name, codelink_code_settings settings, const char *words)
+{
+    codelink_error error = {0};
+    codelink_code_destroy(codelink_code_create(name, &settings, &error));
+    assert_error(&error, CODELINK_INVALID, words);
+}
+
+codelink_decoded decode_all(codelink_code *code, const float *soft, size_t frames, size_t batch)
+{
+    const size_t k = codelink_code_k(code);
+    const codelink_decoded all = {scratch(frames * k), ARRAY(float, frames *k),
+                                  ARRAY(codelink_frame_report, frames)};
+    for (size_t i = 0; i < frames; i += batch) {
+        const codelink_decoded part = {all.bits + i * k, all.posteriors + i * k, all.reports + i};
+        assert_true(codelink_code_decode_into(code, CODELINK_FLOAT_INPUT,
+                                              soft + i * codelink_code_n(code),
+                                              least(batch, frames - i), &part, NULL));
+    }
+    return all;
+}
+
+void assert_same_results(const codelink_code *code, codelink_decoded a, codelink_decoded b,
+                         size_t frames)
+{
+    const size_t count = frames * codelink_code_k(code);
+    assert_int_equal(differences(a.bits, b.bits, count), 0);
+    for (size_t i = 0; i < count; i++)
+        assert_near(a.posteriors[i], b.posteriors[i], 0);
+    for (size_t i = 0; i < frames; i++) {
+        assert_int_equal(a.reports[i].failed, b.reports[i].failed);
+        assert_int_equal(a.reports[i].iterations, b.reports[i].iterations);
+    }
+}
+
+size_t wrong_frames(const codelink_code *code, const uint8_t *a, const uint8_t *b, size_t frames)
+{
+    const size_t k = codelink_code_k(code);
+    size_t wrong = 0;
+    for (size_t i = 0; i < frames; i++)
+        wrong += memcmp(a + i * k, b + i * k, k) != 0;
+    return wrong;
 }
 
 uint8_t *encode(codelink_code *code, const uint8_t *bits, size_t frames)
@@ -201,6 +266,16 @@ float *noisy(const uint8_t *coded, size_t count, double deviation)
     float *soft = ARRAY(float, count);
     for (size_t i = 0; i < count; i++)
         soft[i] = (float)(2 * coded[i] - 1 + (deviation > 0 ? deviation * random_normal() : 0));
+    return soft;
+}
+
+float *received_at(codelink_code *code, const uint8_t *bits, size_t frames, double ebn0_db)
+{
+    const size_t n = codelink_code_n(code);
+    const double deviation = deviation_at(ebn0_db, (double)codelink_code_k(code) / (double)n);
+    float *soft = noisy(encode(code, bits, frames), frames * n, deviation);
+    for (size_t i = 0; i < frames * n; i++)
+        soft[i] *= (float)(2 / (deviation * deviation));
     return soft;
 }
 

@@ -52,6 +52,12 @@ double gaussian_tail(double x);
 // Sets CODELINK_SIMD to level number `index`; false past the last that this processor has.
 bool use_level(size_t index);
 
+// printf, into memory that lasts for the test.
+__attribute__((format(printf, 1, 2))) const char *text_of(const char *format, ...);
+
+// Returns the path of a temporary file with these contents.
+const char *temporary_file(const void *contents, size_t size);
+
 // Returns "fsm:PATH" of a temporary file with these contents.
 const char *fsm_file(const void *contents, size_t size);
 const char *fsm_text(const char *text);
@@ -60,11 +66,22 @@ const char *random_fsm(unsigned inputs, unsigned states, unsigned outputs);
 
 codelink_code *make_code(const char *name, size_t frame_bits, const char *mode,
                          const char *algorithm);
+codelink_code *make_code_with(const char *name, codelink_code_settings settings);
+void assert_code_refused(const char *name, codelink_code_settings settings, const char *words);
+
+// Bits, posteriors and reports, from one call for every `batch` frames.
+codelink_decoded decode_all(codelink_code *code, const float *soft, size_t frames, size_t batch);
+void assert_same_results(const codelink_code *code, codelink_decoded a, codelink_decoded b,
+                         size_t frames);
+size_t wrong_frames(const codelink_code *code, const uint8_t *a, const uint8_t *b, size_t frames);
+
 uint8_t *encode(codelink_code *code, const uint8_t *bits, size_t frames);
 uint8_t *decode(codelink_code *code, const float *soft, size_t frames);
 
 // +-1, plus Gaussian noise of this standard deviation.
 float *noisy(const uint8_t *coded, size_t count, double deviation);
+// True log ratios from a Gaussian channel.
+float *received_at(codelink_code *code, const uint8_t *bits, size_t frames, double ebn0_db);
 double deviation_at(double ebn0_db, double rate);
 
 uint8_t *encode_stream(const char *name, bool differential, const uint8_t *bits, size_t count,

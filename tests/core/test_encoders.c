@@ -112,7 +112,8 @@ TEST(the_three_state_machine_has_a_tail_that_depends_on_its_state)
 static void check_refused(const char *name, size_t bits, const char *mode, const char *words)
 {
     codelink_error error = {0};
-    assert_null(codelink_code_create(name, &(codelink_code_settings){bits, mode, NULL}, &error));
+    assert_null(codelink_code_create(
+        name, &(codelink_code_settings){.frame_bits = bits, .mode = mode}, &error));
     assert_error(&error, CODELINK_INVALID, words);
 }
 

@@ -36,8 +36,8 @@ TEST(any_code_carries_the_payload)
 {
     static const codelink_packet_settings LINKS[] = {
         {"none", {0}, 4, 0},
-        {"wifi@5/6", {100, "truncated", NULL}, 4, 0.2},
-        {"rsc:13,15", {64, "tail-biting", NULL}, 4, 0.5},
+        {"wifi@5/6", {.frame_bits = 100, .mode = "truncated"}, 4, 0.2},
+        {"rsc:13,15", {.frame_bits = 64, .mode = "tail-biting"}, 4, 0.5},
         {"conv:[1,D,0,1;0,1,D,1;D,0,1,1]", {0}, 4, 1},
         {THREE_STATES, {.algorithm = "reference"}, 4, 0},
     };

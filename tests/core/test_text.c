@@ -5,7 +5,7 @@ static bool parse(const char *text, codelink_text_kind kind, float **soft, size_
                   codelink_error *error)
 {
     *soft = ARRAY(float, strlen(text));
-    return codelink_soft_from_text(text, strlen(text), "typed", kind, *soft, count, error);
+    return codelink_soft_from_text(text, strlen(text), "typed", &kind, *soft, count, error);
 }
 
 static void check(const char *text, codelink_text_kind kind, const float *expected, size_t length)

@@ -47,3 +47,24 @@ def messages_from(data, *chain, port, dtype=None):
 def frames_from(data, *chain):
     return [bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
             for pdu in messages_from(data, *chain, port="frames")]
+
+
+def as_pdu(vector):
+    return pmt.cons(pmt.make_dict(), pmt.to_pmt(vector))
+
+
+def make_tag(offset, key, value):
+    return gr.python_to_tag((int(offset), pmt.intern(key), pmt.to_pmt(value), pmt.PMT_F))
+
+
+def run_tagged(packets, block):
+    """Returns the packets of bytes that come out, and all tags as (offset, key, value)."""
+    starts = np.cumsum([0] + [packet.size for packet in packets])
+    source = blocks.vector_source_f if packets[0].dtype.kind == "f" else blocks.vector_source_b
+    lengths = [make_tag(start, "packet_len", each.size) for start, each in zip(starts, packets)]
+    flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
+    flowgraph.connect(source(np.concatenate(packets).tolist(), tags=lengths), block, sink)
+    flowgraph.run()
+    tags = [(tag.offset, str(tag.key), pmt.to_python(tag.value)) for tag in sink.tags()]
+    data = np.array(sink.data(), np.uint8)
+    return [data[start:start + length] for start, key, length in tags if key == "packet_len"], tags

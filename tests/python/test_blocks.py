@@ -84,7 +84,7 @@ def test_pdus_of_every_length(capfd):
     decoded = through_pdu_block(codelink.pdu_decoder("ccsds", 2000), received, len(lengths))
     assert len(decoded) == len(lengths)
     for length, pdu in zip(lengths, decoded):
-        assert pmt.to_python(pmt.car(pdu)) == {"n": length}
+        assert pmt.to_python(pmt.car(pdu)) == {"n": length, "valid": True, "iterations": 0}
         assert pmt.u8vector_elements(pmt.cdr(pdu)) == BITS[:length].tolist()
     assert "".join(capfd.readouterr()).count("dropped a PDU") == 4
 

@@ -15,6 +15,9 @@ from recordings import RATE, as_audio, make_pass, reed_solomon_frame
 DEFINITIONS = {path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
                for path in sorted((ROOT / "grc").glob("*.block.yml"))}
 
+DEFAULT_TYPES = {"${ input.dtype }": "float", "${ output.dtype }": "byte",
+                 "${ real.dtype }": "complex"}
+
 # Runs a generated window, lets `script` act on it step by step, and closes it as a user would.
 DRIVER = """
 import sys
@@ -64,17 +67,17 @@ def flowgraph_of(settings):
     wires = [["throttled", "0", "throttle", "0"], ["throttle", "0", "spent", "0"],
              ["rarely", "strobe", "messages", "store"]]
     for kind, parameters in settings.items():
-        name = kind.removeprefix("codelink_")
+        name = kind.partition("codelink_")[2]
         blocks.append(block(name, kind, **parameters))
         for side, end in (("inputs", "source"), ("outputs", "sink")):
             for index, port in enumerate(DEFINITIONS[kind].get(side, [])):
                 if port["domain"] == "message":
-                    ours, other = [name, port["id"]], ["rarely", "strobe"]
+                    ours = [name, port["id"] + "0" * ("multiplicity" in port)]
+                    other = ["rarely", "strobe"]
                     other = other if end == "source" else ["messages", "store"]
                 else:
                     ours, other = [name, str(index)], [f"{name}_{end}_{index}", "0"]
-                    dtype = {"${ input.dtype }": "float", "${ real.dtype }": "complex"}.get(
-                        port["dtype"], port["dtype"])
+                    dtype = DEFAULT_TYPES.get(port["dtype"], port["dtype"])
                     blocks.append(block(other[0], f"blocks_null_{end}", type=dtype))
                 wires.append(other + ours if end == "source" else ours + other)
     options = block("every_block", "options", id="every_block", generate_options="qt_gui")
@@ -85,7 +88,9 @@ def flowgraph_of(settings):
 def test_every_block_has_a_documented_definition():
     exported = {name for name in codelink.__all__ if isinstance(getattr(codelink, name), type)
                 and issubclass(getattr(codelink, name), (gr.gr_python.basic_block, gr.basic_block))}
-    assert {f"codelink_{name}" for name in exported | {"link_panel"}} == set(DEFINITIONS)
+    assert set(DEFINITIONS) == {
+        *(f"codelink_{name}" for name in exported | {"link_panel", "ber_comparison"}),
+        "variable_codelink_fec_encoder", "variable_codelink_fec_decoder"}
     for kind, definition in DEFINITIONS.items():
         assert definition["id"] == kind and definition["documentation"]
         assert definition.get("asserts") or not definition.get("parameters")
@@ -118,10 +123,52 @@ def test_asserts_stop_bad_settings(tmp_path, screen, kind, parameters):
     assert result.returncode != 0 and "ssertion" in result.stdout + result.stderr
 
 
+def test_definitions_work_in_gr_fecs_blocks(tmp_path, screen):
+    graph = yaml.safe_load(flowgraph_of({
+        "variable_codelink_fec_encoder": {"code": "ldpc:ccsds-128"},
+        "variable_codelink_fec_decoder": {"code": "ldpc:ccsds-128", "ndim": "1", "dim1": "2"}}))
+    chain = [block("pattern", "codelink_prbs_source"),
+             block("coder", "fec_extended_encoder", encoder_list="fec_encoder", threadtype="none"),
+             block("levels", "digital_chunks_to_symbols_xx", in_type="byte", out_type="float",
+                   symbol_table="[-1, 1]", dimension="1"),
+             block("undo", "fec_extended_decoder", decoder_list="fec_decoder"),
+             block("counter", "codelink_ber_counter")]
+    graph["blocks"] += chain
+    graph["connections"] += [[a["name"], "0", b["name"], "0"] for a, b in zip(chain, chain[1:])]
+    (tmp_path / "fec.grc").write_text(yaml.safe_dump(graph))
+    compile_flowgraph(tmp_path / "fec.grc", tmp_path, screen)
+    script = ["while top.counter.status()['bits'] < 100000: yield",
+              "print(top.counter.status()['bit_errors'])"]
+    assert drive("every_block", script, tmp_path, screen).split()[-1] == "0"
+
+
+# An Eb/N0, and each counter's range of BER there.
+COMPARISONS = {
+    "two_codes": (2.0, {"first": (0, 1e-4), "second": (3e-3, 8e-3)}),
+}
+
+
+@pytest.mark.parametrize("name", COMPARISONS)
+def test_comparisons(tmp_path, screen, name):
+    ebn0_db, ranges = COMPARISONS[name]
+    compile_flowgraph(ROOT / f"examples/{name}.grc", tmp_path, screen)
+    printed = drive(name, [
+        f"top.set_ebn0({ebn0_db})",
+        f"counters = [getattr(top, name + '_counter') for name in {list(ranges)}]",
+        "for _ in range(2):",
+        "    for counter in counters: counter.reset()",
+        "    while min(counter.status()['bits'] for counter in counters) < 400000: yield",
+        "while any(row[0].text() == '-' for row in top.rates._cells): yield",
+        "print(*(counter.status()['ber'] for counter in counters))",
+    ], tmp_path, screen)
+    for word, (low, high) in zip(printed.split(), ranges.values(), strict=True):
+        assert low <= float(word) <= high
+
+
 def test_every_example_is_tested_below():
     assert {path.stem for path in (ROOT / "examples").glob("*.grc")} == {
         "coded_link", "carrier_mismatch", "satellite_pass", "pluto_loopback", "pluto_stock_blocks",
-        "pluto_transmitter", "pluto_receiver"}
+        "pluto_transmitter", "pluto_receiver", *COMPARISONS}
 
 
 HEARS_PACKETS = [

@@ -22,6 +22,9 @@ public:
                      const std::string &mode, size_t test_bytes, uint64_t test_packets);
     virtual void set_modulation(const std::string &modulation) = 0;
 
+    // Of the code on a packet of this size and its CRC: tails and padding are counted.
+    virtual double code_rate(size_t packet_bytes) = 0;
+
     // Queues a packet. Unlike the port, it holds the caller back while the queue is long: false if
     // that lasted `timeout` seconds.
     virtual bool send(const std::vector<uint8_t> &data, double timeout) = 0;
@@ -39,7 +42,8 @@ public:
     using sptr = std::shared_ptr<packet_receiver>;
     static sptr make(double sample_rate, double symbol_rate, const std::string &code,
                      double rolloff, size_t frame_bits, const std::string &mode,
-                     const std::string &algorithm, double max_offset_hz, bool from_start);
+                     const std::string &algorithm, double max_offset_hz, bool from_start,
+                     unsigned iterations);
     virtual void reset() = 0;
     // Says how many test packets were sent in all, so that those not heard count as lost.
     virtual void settle(uint64_t packets, size_t test_bytes) = 0;

@@ -110,6 +110,17 @@ static void gather(const int8_t *const *sources, size_t count, cl_row *rows)
     }
 }
 
+static void slice(const cl_row *rows, size_t count, uint64_t *masks)
+{
+    for (size_t i = 0; i < count; i++) {
+        EACH_PART(part)
+        {
+            MASK_PART(masks[i], part) =
+                cl_negatives(cl_subtract_signed((cl_bytes){0}, PART(rows[i], part)));
+        }
+    }
+}
+
 static void scatter(const uint64_t *masks, size_t count, uint8_t *bits, size_t pitch)
 {
     for (size_t first = 0; first < count; first += 16) {
@@ -141,4 +152,4 @@ static void blend(cl_row *rows, const uint8_t *source, size_t count, uint64_t la
     }
 }
 
-const cl_lane_kernels CL_AT_LEVEL(cl_lane) = {measure, quantise, gather, scatter, blend};
+const cl_lane_kernels CL_AT_LEVEL(cl_lane) = {measure, quantise, gather, slice, scatter, blend};

@@ -23,6 +23,9 @@ struct cl_lane_kernels {
     // rows[i].lane[l] = sources[l][i], for a multiple of 16 rows.
     void (*gather)(const int8_t *const *sources, size_t count, cl_row *rows);
 
+    // Bit l of masks[i] says whether rows[i].lane[l] is above zero, as a signed byte.
+    void (*slice)(const cl_row *rows, size_t count, uint64_t *masks);
+
     // bits[l * pitch + i] = bit l of masks[i], for a multiple of 16 masks.
     void (*scatter)(const uint64_t *masks, size_t count, uint8_t *bits, size_t pitch);
 

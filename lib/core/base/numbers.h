@@ -36,6 +36,13 @@ static inline double cl_clamp(double value, double least, double most)
     return fmin(fmax(value, least), most);
 }
 
+// Within +-limit, and zero for NaN.
+static inline float cl_limited(float value, float limit)
+{
+    const float capped = value > limit ? limit : value;
+    return capped >= -limit ? capped : capped < 0 ? -limit : 0;
+}
+
 // For a reading on a display: averages over about eight values, but follows a step at once.
 static inline double cl_steadied(double last, double now, double step)
 {

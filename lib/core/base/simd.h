@@ -11,12 +11,16 @@
 typedef struct cl_lane_kernels cl_lane_kernels;
 typedef struct cl_viterbi_kernels cl_viterbi_kernels;
 typedef struct cl_dsp_kernels cl_dsp_kernels;
+typedef struct cl_ldpc_kernels cl_ldpc_kernels;
+typedef struct cl_belief_kernels cl_belief_kernels;
 
 typedef struct {
     const char *name;
     const cl_lane_kernels *lane;
     const cl_viterbi_kernels *viterbi;
     const cl_dsp_kernels *dsp;
+    const cl_ldpc_kernels *ldpc;
+    const cl_belief_kernels *belief;
 } cl_simd;
 
 // The best level that the processor has, or the one in CODELINK_SIMD; NULL on failure.

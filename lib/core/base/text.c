@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -197,12 +198,89 @@ void cl_text_skip_line(cl_text *text)
     text->cursor += strcspn(text->cursor, "\n");
 }
 
-bool cl_text_count(const cl_text *text, uint32_t *value)
+void cl_text_skip_title(cl_text *text)
 {
-    if (text->word_length > 9 || strspn(text->word, "0123456789") != text->word_length)
+    for (cl_text ahead = *text; cl_text_next(&ahead); *text = ahead) {
+        if (!isalpha((unsigned char)ahead.word[0]) && ahead.word[0] != FOREIGN)
+            return;
+        const char *sign = ahead.word + strcspn(ahead.word, "=\n");
+        if (*sign == '=' && sign[1 + strspn(sign + 1, " ")] == '[')
+            ahead.cursor = sign + 1;
+        else
+            cl_text_skip_line(&ahead);
+    }
+}
+
+bool cl_text_line_goes_on(const cl_text *text)
+{
+    cl_text ahead = *text;
+    return cl_text_next(&ahead) && ahead.line == text->line;
+}
+
+size_t cl_text_words_left(const cl_text *text)
+{
+    size_t count = 0;
+    for (cl_text ahead = *text; cl_text_next(&ahead) && ahead.line == text->line;)
+        count++;
+    return count;
+}
+
+// Reads the digits, with or without a point, and counts the power of ten that they lack.
+static const char *read_mantissa(const char *at, const char *end, int64_t *digits, int *power)
+{
+    enum { MOST_DIGITS = 100 };
+    const char *start = at;
+    for (bool after_point = false; at < end && at < start + MOST_DIGITS; at++) {
+        if (*at == '.' && !after_point && at > start) {
+            after_point = true;
+        } else if (!isdigit((unsigned char)*at) || (*digits >= INT32_MAX && *at != '0')) {
+            break;
+        } else if (*digits >= INT32_MAX) {
+            *power += !after_point;
+        } else {
+            *digits = *digits * 10 + (*at - '0');
+            *power -= after_point;
+        }
+    }
+    return at > start ? at : NULL;
+}
+
+bool cl_text_integer(const cl_text *text, int64_t *value)
+{
+    enum { LIMIT = 1000000000 };
+    const char *end = text->word + text->word_length;
+    const bool negative = text->word[0] == '-';
+    int64_t digits = 0;
+    int power = 0;
+    const char *at = read_mantissa(text->word + negative, end, &digits, &power);
+    if (at && end - at == 4 && tolower(at[0]) == 'e' && at[1] == '+' && at[2] == '0' &&
+        isdigit((unsigned char)at[3]))
+        power += at[3] - '0';
+    else if (at != end)
         return false;
-    *value = (uint32_t)strtoul(text->word, NULL, 10);
-    return true;
+    for (; power < 0 && digits % 10 == 0; power++)
+        digits /= 10;
+    for (; power > 0 && digits < LIMIT; power--)
+        digits *= 10;
+    *value = negative ? -digits : digits;
+    return power == 0 && digits < LIMIT;
+}
+
+bool cl_text_read_count(cl_text *text, const char *what, uint32_t least, uint32_t most,
+                        uint32_t *value, codelink_error *error)
+{
+    if (!cl_text_next(text))
+        return CL_INVALID(error, "%.300s:%u: the file ends where %s should be", text->source,
+                          text->line, what);
+    int64_t number = 0;
+    if (cl_text_integer(text, &number) && number >= least && number <= most) {
+        *value = (uint32_t)number;
+        return true;
+    }
+    char complaint[160];
+    snprintf(complaint, sizeof complaint, "stands where %s should be (%u to %u)", what, least,
+             most);
+    return cl_text_reject(text, complaint, error);
 }
 
 bool cl_text_reject(const cl_text *text, const char *complaint, codelink_error *error)

@@ -27,8 +27,20 @@ bool cl_text_next(cl_text *text);
 void cl_text_rewind(cl_text *text);
 void cl_text_skip_line(cl_text *text);
 
-// The current word as a whole number below 10^9; false if it is anything else.
-bool cl_text_count(const cl_text *text, uint32_t *value);
+// Passes over lines that start with a letter, and over a label such as "H =" before numbers.
+void cl_text_skip_title(cl_text *text);
+
+// Of the current line, after the current word.
+bool cl_text_line_goes_on(const cl_text *text);
+size_t cl_text_words_left(const cl_text *text);
+
+// The current word as a whole number below 10^9 in size, which may be written as 3.0 or 3.0e+00.
+// False if it is anything else.
+bool cl_text_integer(const cl_text *text, int64_t *value);
+
+// Moves to the next word, which must be a whole number in this range. `what` names it in errors.
+bool cl_text_read_count(cl_text *text, const char *what, uint32_t least, uint32_t most,
+                        uint32_t *value, codelink_error *error);
 
 // Reports "SOURCE:LINE: 'WORD' COMPLAINT" and returns false.
 bool cl_text_reject(const cl_text *text, const char *complaint, codelink_error *error);

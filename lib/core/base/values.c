@@ -118,16 +118,17 @@ static bool check_cells(const cl_text *text, codelink_error *error)
 }
 
 bool codelink_soft_from_text(const char *text, size_t size, const char *source,
-                             codelink_text_kind kind, float *soft, size_t *count,
+                             codelink_text_kind *kind, float *soft, size_t *count,
                              codelink_error *error)
 {
     cl_text *words = cl_text_create(text, size, source, error);
     if (!words)
         return false;
-    bool hard = kind != CODELINK_TEXT_SOFT;
-    while (kind == CODELINK_TEXT_ANY && hard && cl_text_next(words))
+    bool hard = *kind != CODELINK_TEXT_SOFT;
+    while (*kind == CODELINK_TEXT_ANY && hard && cl_text_next(words))
         hard = word_is_hard(words);
     cl_text_rewind(words);
+    *kind = hard ? CODELINK_TEXT_HARD : CODELINK_TEXT_SOFT;
     *count = 0;
     const bool ok =
         check_cells(words, error) && (hard ? read_hard : read_soft)(words, soft, count, error);

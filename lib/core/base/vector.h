@@ -23,11 +23,17 @@ typedef uint16_t cl_mask;
 typedef uint8_t cl_bytes __attribute__((vector_size(CL_VECTOR_BYTES), may_alias));
 typedef int8_t cl_signed_bytes __attribute__((vector_size(CL_VECTOR_BYTES)));
 typedef int32_t cl_ints __attribute__((vector_size(CL_VECTOR_BYTES)));
+typedef uint32_t cl_counts __attribute__((vector_size(CL_VECTOR_BYTES)));
 typedef float cl_floats __attribute__((vector_size(CL_VECTOR_BYTES)));
 
 // A "quad" is a 16-byte part of a vector. Each level defines:
-//   cl_add_saturated, cl_least   unsigned, byte by byte
-//   cl_equal                     the mask of equal bytes
+//   cl_add_saturated, cl_subtract_saturated, cl_least, cl_most   unsigned, byte by byte
+//   cl_add_signed, cl_subtract_signed                            saturating
+//   cl_least_signed, cl_absolute
+//   cl_with_sign                 the first, negated where the second is negative
+//   cl_choose_equal              the third where the first two are equal, else the fourth
+//   cl_look_up                   indices below 16 into a table that fills each quad
+//   cl_equal, cl_negatives       the masks of equal bytes, and of negative ones
 //   cl_spread                    0xff in the bytes that a mask names
 //   cl_zip_low, cl_zip_high      interleave half the bytes of two vectors, quad by quad
 //   cl_narrow                    four vectors of integers as one of bytes, saturating
@@ -53,6 +59,36 @@ static inline cl_bytes cl_add_saturated(cl_bytes a, cl_bytes b)
 static inline cl_bytes cl_least(cl_bytes a, cl_bytes b)
 {
     return CL_INTRINSIC(min_epu8, a, b);
+}
+
+static inline cl_bytes cl_subtract_saturated(cl_bytes a, cl_bytes b)
+{
+    return CL_INTRINSIC(subs_epu8, a, b);
+}
+
+static inline cl_bytes cl_most(cl_bytes a, cl_bytes b)
+{
+    return CL_INTRINSIC(max_epu8, a, b);
+}
+
+static inline cl_bytes cl_add_signed(cl_bytes a, cl_bytes b)
+{
+    return CL_INTRINSIC(adds_epi8, a, b);
+}
+
+static inline cl_bytes cl_subtract_signed(cl_bytes a, cl_bytes b)
+{
+    return CL_INTRINSIC(subs_epi8, a, b);
+}
+
+static inline cl_bytes cl_least_signed(cl_bytes a, cl_bytes b)
+{
+    return CL_INTRINSIC(min_epi8, a, b);
+}
+
+static inline cl_bytes cl_look_up(cl_bytes table, cl_bytes indices)
+{
+    return CL_INTRINSIC(shuffle_epi8, table, indices);
 }
 
 static inline cl_bytes cl_zip_low(cl_bytes a, cl_bytes b)
@@ -92,6 +128,27 @@ static inline cl_mask cl_equal(cl_bytes a, cl_bytes b)
     return _mm512_cmpeq_epi8_mask((__m512i)a, (__m512i)b);
 }
 
+static inline cl_mask cl_negatives(cl_bytes values)
+{
+    return _mm512_movepi8_mask((__m512i)values);
+}
+
+static inline cl_bytes cl_absolute(cl_bytes values)
+{
+    return (cl_bytes)_mm512_abs_epi8((__m512i)values);
+}
+
+static inline cl_bytes cl_with_sign(cl_bytes size, cl_bytes sign)
+{
+    return (cl_bytes)_mm512_mask_sub_epi8((__m512i)size, cl_negatives(sign), (__m512i){0},
+                                          (__m512i)size);
+}
+
+static inline cl_bytes cl_choose_equal(cl_bytes a, cl_bytes b, cl_bytes equal, cl_bytes unequal)
+{
+    return (cl_bytes)_mm512_mask_blend_epi8(cl_equal(a, b), (__m512i)unequal, (__m512i)equal);
+}
+
 static inline cl_bytes cl_spread(cl_mask mask)
 {
     return (cl_bytes)_mm512_movm_epi8(mask);
@@ -119,6 +176,26 @@ static inline cl_bytes cl_load_quads(const int8_t *const *sources, size_t offset
 static inline cl_mask cl_equal(cl_bytes a, cl_bytes b)
 {
     return (cl_mask)_mm256_movemask_epi8((__m256i)(a == b));
+}
+
+static inline cl_mask cl_negatives(cl_bytes values)
+{
+    return (cl_mask)_mm256_movemask_epi8((__m256i)values);
+}
+
+static inline cl_bytes cl_absolute(cl_bytes values)
+{
+    return (cl_bytes)_mm256_abs_epi8((__m256i)values);
+}
+
+static inline cl_bytes cl_with_sign(cl_bytes size, cl_bytes sign)
+{
+    return CL_INTRINSIC(sign_epi8, size, sign | 1); // a sign of zero would clear it
+}
+
+static inline cl_bytes cl_choose_equal(cl_bytes a, cl_bytes b, cl_bytes equal, cl_bytes unequal)
+{
+    return (cl_bytes)_mm256_blendv_epi8((__m256i)unequal, (__m256i)equal, (__m256i)(a == b));
 }
 
 static inline cl_bytes cl_spread(cl_mask mask)
@@ -160,6 +237,66 @@ static inline cl_bytes cl_least(cl_bytes a, cl_bytes b)
     return least;
 }
 
+static inline cl_bytes cl_most(cl_bytes a, cl_bytes b)
+{
+    cl_bytes most;
+    for (int i = 0; i < 16; i++)
+        most[i] = a[i] > b[i] ? a[i] : b[i];
+    return most;
+}
+
+static inline cl_bytes cl_subtract_saturated(cl_bytes a, cl_bytes b)
+{
+    return cl_most(a, b) - b;
+}
+
+// Where `overflowed` is negative, the limit on the side of `side`; elsewhere `result`.
+static inline cl_bytes cl_saturate(cl_bytes result, cl_bytes overflowed, cl_bytes side)
+{
+    const cl_bytes limit = (cl_bytes)((cl_signed_bytes)side < 0) ^ INT8_MAX;
+    return result ^ ((result ^ limit) & (cl_bytes)((cl_signed_bytes)overflowed < 0));
+}
+
+static inline cl_bytes cl_add_signed(cl_bytes a, cl_bytes b)
+{
+    return cl_saturate(a + b, ~(a ^ b) & (a ^ (a + b)), a);
+}
+
+static inline cl_bytes cl_subtract_signed(cl_bytes a, cl_bytes b)
+{
+    return cl_saturate(a - b, (a ^ b) & (a ^ (a - b)), a);
+}
+
+static inline cl_bytes cl_least_signed(cl_bytes a, cl_bytes b)
+{
+    return cl_least(a ^ 0x80, b ^ 0x80) ^ 0x80;
+}
+
+static inline cl_bytes cl_absolute(cl_bytes values)
+{
+    return cl_least(values, -values);
+}
+
+static inline cl_bytes cl_with_sign(cl_bytes size, cl_bytes sign)
+{
+    const cl_bytes negative = (cl_bytes)((cl_signed_bytes)sign < 0);
+    return (size ^ negative) - negative;
+}
+
+static inline cl_bytes cl_choose_equal(cl_bytes a, cl_bytes b, cl_bytes equal, cl_bytes unequal)
+{
+    return unequal ^ ((unequal ^ equal) & (cl_bytes)(a == b));
+}
+
+static inline cl_bytes cl_look_up(cl_bytes table, cl_bytes indices)
+{
+    cl_bytes found = {0};
+#pragma GCC unroll 16
+    for (uint8_t i = 0; i < 16; i++)
+        found |= (cl_bytes)(indices == i) & table[i];
+    return found;
+}
+
 static inline cl_bytes cl_in_register(cl_bytes value)
 {
     return value;
@@ -175,6 +312,11 @@ static inline cl_mask cl_equal(cl_bytes a, cl_bytes b)
     // The multiplication sums a word's bytes into its top one.
     const cl_words bits = (cl_words)((cl_bytes)(a == b) & CL_LANE_BITS);
     return (cl_mask)(bits[0] * CL_EACH_BYTE >> 56 | (bits[1] * CL_EACH_BYTE >> 56) << 8);
+}
+
+static inline cl_mask cl_negatives(cl_bytes values)
+{
+    return cl_equal(values & 0x80, (cl_bytes){0} + 0x80);
 }
 
 static inline cl_bytes cl_spread(cl_mask mask)
@@ -230,6 +372,19 @@ enum { CL_FLOAT_LANES = CL_VECTOR_BYTES / sizeof(float) };
 static inline cl_floats cl_magnitudes(cl_floats values)
 {
     return (cl_floats)((cl_ints)values & INT32_MAX);
+}
+
+// These three take any alignment.
+static inline cl_bytes cl_load(const void *source)
+{
+    cl_bytes loaded;
+    memcpy(&loaded, source, sizeof loaded);
+    return loaded;
+}
+
+static inline void cl_store(void *target, cl_bytes values)
+{
+    memcpy(target, &values, sizeof values);
 }
 
 static inline cl_floats cl_load_floats(const float *source)

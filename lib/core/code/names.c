@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/names.h"
 
+#include "base/bit_rows.h"
 #include "base/error.h"
 #include "base/numbers.h"
 #include "trellis/puncturing.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const struct {
@@ -31,6 +33,21 @@ static const struct {
      cl_trellis_from_fsm,
      true,
      {"fsm:FILE", "any finite-state encoder, in gr-trellis's file format"}},
+    {"ldpc",
+     &cl_ldpc_family,
+     NULL,
+     true,
+     {"ldpc:FILE", "LDPC, from an alist, a .qc file, 0/1 rows, or shifts (ldpc:FILE,z=27)"}},
+};
+
+static const codelink_code_listing EXAMPLES[] = {
+    {"ldpc:H=101010,100101,011001", "LDPC, from the rows of H"},
+    {"ldpc:wifi-1944-1/2", "802.11n: 648, 1296 or 1944 bits; rate 1/2, 2/3, 3/4 or 5/6"},
+    {"ldpc:dvbs2-64800-1/2", "DVB-S2: 64800 or 16200 bits; rate 1/4 to 9/10"},
+    {"ldpc:ccsds-128", "CCSDS telecommand: 128, 256 or 512 bits; rate 1/2"},
+    {"ldpc:ccsds-c2", "CCSDS near-Earth, (8176,7154)"},
+    {"ldpc:ar4ja-1024-1/2", "CCSDS deep-space: k of 1024, 4096 or 16384; rate 1/2, 2/3 or 4/5"},
+    {"ldpc:nr-bg1-384", "5G NR: base graph 1 or 2; lifting size 2 to 384"},
 };
 
 static const struct {
@@ -52,8 +69,10 @@ bool codelink_code_list(size_t index, codelink_code_listing *listing)
 {
     if (index < CL_COUNT(FORMS))
         *listing = FORMS[index].listing;
-    else if (index - CL_COUNT(FORMS) < CL_COUNT(PRESETS))
-        *listing = PRESETS[index - CL_COUNT(FORMS)].listing;
+    else if (index < CL_COUNT(FORMS) + CL_COUNT(EXAMPLES))
+        *listing = EXAMPLES[index - CL_COUNT(FORMS)];
+    else if (index < CL_COUNT(FORMS) + CL_COUNT(EXAMPLES) + CL_COUNT(PRESETS))
+        *listing = PRESETS[index - CL_COUNT(FORMS) - CL_COUNT(EXAMPLES)].listing;
     else
         return false;
     return true;
@@ -65,7 +84,7 @@ static bool is_digit(char character)
 }
 
 // Drops blanks and lowers case. A blank between digits stays, so "17 1" cannot pass for 171.
-static void normalise(const char *text, size_t length, char *out)
+void cl_code_name_normalise(const char *text, size_t length, char *out)
 {
     char last = 0;
     for (size_t i = 0; i < length; i++) {
@@ -81,15 +100,17 @@ static void normalise(const char *text, size_t length, char *out)
 static bool parse_form(const char *text, size_t length, cl_code_name *name, codelink_error *error)
 {
     const size_t form_length = cl_min(strcspn(text, ":"), length);
-    normalise(text, form_length, name->parameters);
+    cl_code_name_normalise(text, form_length, name->parameters);
     for (size_t i = 0; i < CL_COUNT(FORMS); i++) {
         if (strcmp(name->parameters, FORMS[i].form) != 0)
             continue;
         name->family = FORMS[i].family;
+        name->form = FORMS[i].form;
+        name->takes_path = FORMS[i].takes_path;
         name->build_trellis = FORMS[i].build_trellis;
         const size_t start = cl_min(form_length + 1, length);
         if (!FORMS[i].takes_path)
-            normalise(text + start, length - start, name->parameters);
+            cl_code_name_normalise(text + start, length - start, name->parameters);
         else if (start < length)
             snprintf(name->parameters, sizeof name->parameters, "%.*s", (int)(length - start),
                      text + start);
@@ -113,15 +134,16 @@ bool cl_code_name_parse(const char *text, cl_code_name *name, codelink_error *er
 
     // A path may hold an @ too, so only a last part that looks like a pattern is one.
     name->puncturing[0] = 0;
+    name->no_files = false;
     const char *at = strrchr(text, '@');
     if (at && !at[1 + strspn(at + 1, "0123456789/, ")]) {
-        normalise(at + 1, strlen(at + 1), name->puncturing);
+        cl_code_name_normalise(at + 1, strlen(at + 1), name->puncturing);
         if (!name->puncturing[0])
             return CL_INVALID(error, "a rate or masks must follow the @, as in @3/4 or @11,10");
         length = (size_t)(at - text);
     }
 
-    normalise(text, length, name->parameters);
+    cl_code_name_normalise(text, length, name->parameters);
     const bool punctured = name->puncturing[0] && strcmp(name->puncturing, "1/2") != 0;
     for (size_t i = 0; i < CL_COUNT(PRESETS); i++) {
         if (strcmp(name->parameters, PRESETS[i].listing.name) == 0) {
@@ -130,12 +152,58 @@ bool cl_code_name_parse(const char *text, cl_code_name *name, codelink_error *er
             length = strlen(text);
         }
     }
-    return parse_form(text, length, name, error);
+    if (!parse_form(text, length, name, error))
+        return false;
+    return !name->puncturing[0] || name->build_trellis ||
+           CL_INVALID(error, "%s cannot be punctured with @", name->family->noun);
+}
+
+bool codelink_code_is_trellis(const char *name)
+{
+    cl_code_name parsed;
+    return cl_code_name_parse(name, &parsed, NULL) && parsed.build_trellis;
+}
+
+static bool may_open(const cl_code_name *name, const char *path, codelink_error *error)
+{
+    return !name->no_files || CL_INVALID(error, "the code is in a file, %.300s", path);
+}
+
+cl_text *cl_code_name_text(const cl_code_name *name, const char *rows_or_path,
+                           codelink_error *error)
+{
+    if (cl_looks_like_bit_rows(rows_or_path))
+        return cl_text_create(rows_or_path, strlen(rows_or_path), "the code's name", error);
+    return may_open(name, rows_or_path, error) ? cl_text_read(rows_or_path, error) : NULL;
+}
+
+bool cl_parse_count(const char *text, const char *what, uint32_t least, uint32_t most,
+                    uint32_t *value, codelink_error *error)
+{
+    const size_t digits = strspn(text, "0123456789");
+    const unsigned long long number = strtoull(text, NULL, 10);
+    if (!digits || text[digits] || number < least || number > most)
+        return CL_INVALID(error, "%s must be a whole number from %u to %u, not '%.40s'", what,
+                          least, most, text);
+    *value = (uint32_t)number;
+    return true;
+}
+
+static cl_trellis *build_trellis(const cl_code_name *name, codelink_error *error)
+{
+    if (!name->build_trellis) {
+        cl_report(error, CODELINK_INVALID, "%s has no trellis to stream on: it works in frames",
+                  name->family->noun);
+        return NULL;
+    }
+    if (name->takes_path && !may_open(name, name->parameters, error))
+        return NULL;
+    return name->build_trellis(name->parameters, error);
 }
 
 cl_trellis *cl_code_name_trellis(const cl_code_name *name, codelink_error *error)
 {
-    cl_trellis *trellis = name->build_trellis(name->parameters, error);
+    cl_trellis *trellis = build_trellis(name, error);
     if (trellis && name->puncturing[0] && !cl_trellis_puncture(trellis, name->puncturing, error)) {
         cl_object_destroy(trellis);
         return NULL;

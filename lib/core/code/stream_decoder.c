@@ -112,6 +112,11 @@ codelink_rate codelink_stream_decoder_rate(const codelink_stream_decoder *decode
     return cl_trellis_rate(decoder->trellis);
 }
 
+size_t codelink_stream_decoder_lookahead(const codelink_stream_decoder *decoder)
+{
+    return CL_SEARCH_BLOCKS * decoder->blocks.values + decoder->margin;
+}
+
 codelink_stream_decoder_status
 codelink_stream_decoder_get_status(const codelink_stream_decoder *decoder)
 {

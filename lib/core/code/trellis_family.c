@@ -12,6 +12,9 @@ enum {
     MAX_STEPS_TIMES_STATES = 1 << 28, // the reference decoder keeps two bytes for each
 };
 
+typedef enum { VITERBI, REFERENCE } algorithm_kind;
+static const char *const ALGORITHMS[] = {"viterbi", "reference", NULL};
+
 typedef struct {
     cl_pool pool;
     cl_trellis *trellis;
@@ -79,11 +82,7 @@ static bool set_up(trellis_code *code, const codelink_code_settings *settings, c
                    codelink_error *error)
 {
     const cl_trellis *trellis = code->trellis;
-    const char *algorithm = settings->algorithm ? settings->algorithm : "viterbi";
-    const bool reference = strcmp(algorithm, "reference") == 0;
-    if (!reference && strcmp(algorithm, "viterbi") != 0)
-        return CL_INVALID(error, "a trellis code's algorithm is viterbi or reference, not '%.40s'",
-                          algorithm);
+    const bool reference = cl_algorithm_index(ALGORITHMS, settings->algorithm) == REFERENCE;
     *size = (cl_frame_size){.k = settings->frame_bits};
     if (!size->k)
         size->k = DEFAULT_FRAME_BITS - DEFAULT_FRAME_BITS % trellis->input_bits;
@@ -109,9 +108,9 @@ static void *create(const cl_code_name *name, const codelink_code_settings *sett
     return NULL;
 }
 
-static void encode(void *object, const uint8_t *bits, uint8_t *coded)
+// Returns the end of what it wrote.
+static uint8_t *encode_frame(const trellis_code *code, const uint8_t *bits, uint8_t *coded)
 {
-    const trellis_code *code = object;
     const cl_trellis *trellis = code->trellis;
     cl_trellis_position position = {0};
     if (code->tail_biting)
@@ -122,12 +121,30 @@ static void encode(void *object, const uint8_t *bits, uint8_t *coded)
         cl_write_symbol(code->tail.inputs[left - 1][position.state], trellis->input_bits, input);
         coded += cl_trellis_encode(trellis, &position, input, 1, coded);
     }
+    return coded;
 }
 
-static void decode(void *object, const float *soft, size_t frames, uint8_t *bits)
+static void encode(void *object, const uint8_t *bits, size_t frames, uint8_t *coded)
+{
+    const trellis_code *code = object;
+    for (size_t i = 0; i < frames; i++)
+        coded = encode_frame(code, bits + i * code->steps * code->trellis->input_bits, coded);
+}
+
+static void decode(void *object, const cl_received *received, const codelink_decoded *out)
 {
     trellis_code *code = object;
-    cl_frame_decode(&code->decoder, soft, frames, code->steps, bits);
+    if (out->bits)
+        cl_frame_decode(&code->decoder, received->soft, received->words, code->steps, out->bits);
 }
 
-const cl_family cl_trellis_family = {create, destroy, resize, encode, decode};
+const cl_family cl_trellis_family = {
+    .noun = "a trellis code",
+    .algorithms = ALGORITHMS,
+    .has_modes = true,
+    .create = create,
+    .destroy = destroy,
+    .resize = resize,
+    .encode = encode,
+    .decode = decode,
+};

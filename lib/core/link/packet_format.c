@@ -76,7 +76,8 @@ bool cl_packet_format_create(cl_packet_format *format, const codelink_packet_set
     format->code = codelink_code_create(settings->code, &settings->code_settings, error);
     if (!format->code)
         return false;
-    const codelink_code_settings header = {(size_t)8 * HEADER_BYTES, "tail-biting", NULL};
+    const codelink_code_settings header = {.frame_bits = (size_t)8 * HEADER_BYTES,
+                                           .mode = "tail-biting"};
     format->header_code = codelink_code_create("conv:133,171,165", &header, error);
     if (!format->header_code)
         return false;
@@ -115,14 +116,14 @@ static size_t fit_frame(cl_packet_format *format, size_t bits)
     return bits;
 }
 
-static size_t payload_bits(size_t size)
+size_t cl_payload_bits(size_t size)
 {
     return 8 * (size + CRC_BYTES);
 }
 
 size_t cl_payload_coded_bits(cl_packet_format *format, size_t size)
 {
-    const size_t bits = payload_bits(size);
+    const size_t bits = cl_payload_bits(size);
     const size_t rest = bits % format->k;
     return bits / format->k * format->n +
            (rest && fit_frame(format, rest) ? codelink_code_n(format->code) : 0);
@@ -211,7 +212,7 @@ void cl_encode_payload(cl_packet_format *format, const cl_header *header, const 
                  payload + header->size);
     unpack(payload, header->size + CRC_BYTES, format->bits);
 
-    const size_t bits = payload_bits(header->size);
+    const size_t bits = cl_payload_bits(header->size);
     const size_t whole = bits / format->k;
     const size_t rest = bits % format->k;
     const size_t filled = cl_payload_groups(format, header) * cl_group_bits(header);
@@ -229,8 +230,8 @@ void cl_encode_payload(cl_packet_format *format, const cl_header *header, const 
 bool cl_decode_payload(cl_packet_format *format, const cl_header *header, float *soft,
                        uint8_t *data)
 {
-    const size_t whole = payload_bits(header->size) / format->k;
-    const size_t rest = payload_bits(header->size) % format->k;
+    const size_t whole = cl_payload_bits(header->size) / format->k;
+    const size_t rest = cl_payload_bits(header->size) % format->k;
     const size_t coded_bits = cl_payload_coded_bits(format, header->size);
     descramble(format, soft, coded_bits);
     fit_frame(format, format->k);

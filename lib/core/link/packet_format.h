@@ -43,6 +43,7 @@ bool cl_packet_format_create(cl_packet_format *format, const codelink_packet_set
                              cl_pool *pool, codelink_error *error);
 void cl_packet_format_destroy(cl_packet_format *format);
 
+size_t cl_payload_bits(size_t size); // with the CRC
 size_t cl_payload_coded_bits(cl_packet_format *format, size_t size);
 size_t cl_group_bits(const cl_header *header);
 size_t cl_payload_groups(cl_packet_format *format, const cl_header *header);

@@ -49,6 +49,12 @@ void codelink_packet_transmitter_destroy(codelink_packet_transmitter *transmitte
     cl_object_destroy(transmitter);
 }
 
+double codelink_packet_transmitter_code_rate(codelink_packet_transmitter *transmitter, size_t size)
+{
+    return (double)cl_payload_bits(size) /
+           (double)cl_payload_coded_bits(&transmitter->format, size);
+}
+
 static void make_symbols(codelink_packet_transmitter *transmitter, const cl_header *header,
                          const uint8_t *data)
 {

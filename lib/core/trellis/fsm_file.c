@@ -6,44 +6,16 @@
 #include "base/text.h"
 #include "trellis/trellis.h"
 
-#include <ctype.h>
-#include <stdio.h>
-
-static bool read_number(cl_text *text, const char *what, uint32_t least, uint32_t most,
-                        uint32_t *value, codelink_error *error)
-{
-    if (!cl_text_next(text))
-        return CL_INVALID(error, "%.300s:%u: the file ends where %s should be", text->source,
-                          text->line, what);
-    if (cl_text_count(text, value) && *value >= least && *value <= most)
-        return true;
-    char complaint[160];
-    snprintf(complaint, sizeof complaint, "stands where %s should be (%u to %u)", what, least,
-             most);
-    return cl_text_reject(text, complaint, error);
-}
-
-static void skip_title(cl_text *text)
-{
-    for (cl_text before = *text; cl_text_next(text); before = *text) {
-        if (!isalpha((unsigned char)text->word[0])) {
-            *text = before;
-            return;
-        }
-        cl_text_skip_line(text);
-    }
-}
-
 // One more number straight after the tables means that the header does not fit them.
 static bool check_end(cl_text *text, codelink_error *error)
 {
     const unsigned last_line = text->line;
-    uint32_t value = 0;
+    int64_t value = 0;
     if (!cl_text_next(text) || text->line > last_line + 1)
         return true;
     const cl_text extra = *text;
     do {
-        if (!cl_text_count(text, &value))
+        if (!cl_text_integer(text, &value))
             return true;
     } while (cl_text_next(text) && text->line == extra.line);
     return cl_text_reject(&extra, "is one number more than the header's sizes call for", error);
@@ -53,13 +25,13 @@ static bool read_tables(cl_text *text, cl_trellis *trellis, uint32_t outputs, co
 {
     const uint32_t branches = trellis->states << trellis->input_bits;
     for (uint32_t branch = 0; branch < branches; branch++) {
-        if (!read_number(text, "a next state", 0, trellis->states - 1, &trellis->next[branch],
-                         error))
+        if (!cl_text_read_count(text, "a next state", 0, trellis->states - 1,
+                                &trellis->next[branch], error))
             return false;
     }
     for (uint32_t branch = 0; branch < branches; branch++) {
         uint32_t output = 0;
-        if (!read_number(text, "an output symbol", 0, outputs - 1, &output, error))
+        if (!cl_text_read_count(text, "an output symbol", 0, outputs - 1, &output, error))
             return false;
         trellis->output[branch] = (uint16_t)output;
     }
@@ -85,10 +57,12 @@ static cl_trellis *read_machine(cl_text *text, codelink_error *error)
     uint32_t inputs = 0;
     uint32_t states = 0;
     uint32_t outputs = 0;
-    skip_title(text);
-    if (!read_number(text, "the number of inputs", 1, 1 << CL_MAX_INPUT_BITS, &inputs, error) ||
-        !read_number(text, "the number of states", 1, CL_MAX_STATES, &states, error) ||
-        !read_number(text, "the number of outputs", 1, 1 << CL_MAX_OUTPUT_BITS, &outputs, error) ||
+    cl_text_skip_title(text);
+    if (!cl_text_read_count(text, "the number of inputs", 1, 1 << CL_MAX_INPUT_BITS, &inputs,
+                            error) ||
+        !cl_text_read_count(text, "the number of states", 1, CL_MAX_STATES, &states, error) ||
+        !cl_text_read_count(text, "the number of outputs", 1, 1 << CL_MAX_OUTPUT_BITS, &outputs,
+                            error) ||
         !check_alphabets(text, inputs, outputs, error))
         return NULL;
     cl_trellis *trellis =

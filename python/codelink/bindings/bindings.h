@@ -8,6 +8,7 @@
 void bind_air(pybind11::module_ &module);
 void bind_blocks(pybind11::module_ &module);
 void bind_codes(pybind11::module_ &module);
+void bind_coding_blocks(pybind11::module_ &module);
 
 inline pybind11::object to_python(const pmt::pmt_t &value)
 {

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "block_class.h"
 
 #include <gnuradio/codelink/ber.h>
 #include <gnuradio/codelink/channel.h>
-#include <gnuradio/codelink/coding.h>
 #include <gnuradio/codelink/converters.h>
 #include <gnuradio/codelink/deframer.h>
 #include <gnuradio/codelink/modem.h>
@@ -11,47 +10,8 @@
 #include <gnuradio/codelink/pluto.h>
 #include <gnuradio/codelink/pulse.h>
 #include <gnuradio/codelink/receiver.h>
-#include <pybind11/stl.h>
-
-namespace py = pybind11;
-
 namespace
 {
-
-namespace blocks = gr::codelink;
-using py::arg;
-
-template <typename Block, typename... Bases>
-using block_class = py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
-template <typename Block>
-py::object status_of(Block &block)
-{
-    return to_python(block.status());
-}
-
-void bind_coding(py::module_ &module)
-{
-    block_class<blocks::encoder>(module, "encoder", "Encodes a stream of bits frame by frame.")
-        .def(py::init(&blocks::encoder::make), arg("code"), arg("frame_bits") = 0,
-             arg("mode") = "terminated");
-    block_class<blocks::decoder>(module, "decoder", "Decodes back-to-back frames.")
-        .def(py::init(&blocks::decoder::make), arg("code"), arg("frame_bits") = 0,
-             arg("mode") = "terminated", arg("algorithm") = "", arg("input") = "float");
-    block_class<blocks::pdu_encoder>(module, "pdu_encoder", "Encodes each PDU as one frame.")
-        .def(py::init(&blocks::pdu_encoder::make), arg("code"), arg("max_frame_bits") = 0,
-             arg("mode") = "terminated");
-    block_class<blocks::pdu_decoder>(module, "pdu_decoder", "Decodes each PDU as one frame.")
-        .def(py::init(&blocks::pdu_decoder::make), arg("code"), arg("max_frame_bits") = 0,
-             arg("mode") = "terminated", arg("algorithm") = "");
-    block_class<blocks::stream_encoder>(module, "stream_encoder", "Encodes an endless stream.")
-        .def(py::init(&blocks::stream_encoder::make), arg("code"), arg("differential") = false);
-    block_class<blocks::stream_decoder>(module, "stream_decoder",
-                                        "Decodes an endless stream, and aligns itself to it.")
-        .def(py::init(&blocks::stream_decoder::make), arg("code"), arg("modulation") = "bpsk",
-             arg("differential") = false, arg("aligned") = false, arg("input") = "float")
-        .def("status", status_of<blocks::stream_decoder>);
-}
 
 template <typename Converter>
 void bind_converter(py::module_ &module, const char *name, const char *doc)
@@ -145,6 +105,7 @@ void bind_packets(py::module_ &module)
                 return self.send({text.begin(), text.end()}, timeout);
             },
             arg("data"), arg("timeout") = 1.0)
+        .def("code_rate", &transmitter::code_rate, arg("packet_bytes"))
         .def("finish", &transmitter::finish)
         .def("status", status_of<transmitter>);
     using receiver = blocks::packet_receiver;
@@ -152,7 +113,7 @@ void bind_packets(py::module_ &module)
         .def(py::init(&receiver::make), arg("sample_rate"), arg("symbol_rate"),
              arg("code") = "ccsds", arg("rolloff") = 0.35, arg("frame_bits") = 0,
              arg("mode") = "terminated", arg("algorithm") = "", arg("max_offset_hz") = 0.0,
-             arg("from_start") = false)
+             arg("from_start") = false, arg("iterations") = 0)
         .def("reset", &receiver::reset)
         .def("settle", &receiver::settle, arg("packets"), arg("test_bytes"))
         .def("status", status_of<receiver>);
@@ -192,7 +153,6 @@ void bind_pluto(py::module_ &module)
 
 void bind_blocks(py::module_ &module)
 {
-    bind_coding(module);
     bind_signal_path(module);
     bind_link(module);
     bind_packets(module);

@@ -37,32 +37,59 @@ struct guarded {
     std::mutex mutex;
 };
 
-flat<uint8_t> to_array(std::vector<uint8_t> bits)
+template <typename Item>
+flat<Item> to_array(std::vector<Item> items)
 {
-    auto *kept = new std::vector<uint8_t>(std::move(bits));
+    auto *kept = new std::vector<Item>(std::move(items));
     const py::capsule owner(kept,
-                            [](void *held) { delete static_cast<std::vector<uint8_t> *>(held); });
-    return flat<uint8_t>(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
+                            [](void *held) { delete static_cast<std::vector<Item> *>(held); });
+    return flat<Item>(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
 }
 
-using size_of = size_t (*)(const codelink_code *);
-
-template <typename Item, typename Convert>
-auto on_frames(size_of in_size, size_of out_size, Convert convert)
+flat<uint8_t> encode(guarded<codelink_code> &self, const flat<uint8_t> &bits)
 {
-    return [=](guarded<codelink_code> &self, const flat<Item> &in) {
-        return to_array(self.use([&](codelink_code *code) {
-            const size_t frames = in.size() / in_size(code);
-            std::vector<uint8_t> out(frames * out_size(code));
-            convert(code, in.data(), frames, out.data());
-            return out;
-        }));
-    };
+    return to_array(self.use([&](codelink_code *code) {
+        const size_t frames = bits.size() / codelink_code_k(code);
+        std::vector<uint8_t> coded(frames * codelink_code_n(code));
+        codelink_code_encode(code, bits.data(), frames, coded.data());
+        return coded;
+    }));
 }
 
-void decode_hard(codelink_code *code, const uint8_t *hard, size_t frames, uint8_t *bits)
+// Returns the values, and with `reported` whether each frame is valid and its iterations.
+template <typename Item, codelink_input_type type>
+py::tuple decode(guarded<codelink_code> &self, const flat<Item> &received, bool soft, bool reported)
 {
-    checked(codelink_code_decode_hard, code, hard, frames, bits);
+    std::vector<uint8_t> bits;
+    std::vector<float> posteriors;
+    std::vector<codelink_frame_report> reports;
+    self.use([&](codelink_code *code) {
+        const size_t frames = received.size() / codelink_code_n(code);
+        bits.resize(soft ? 0 : frames * codelink_code_k(code));
+        posteriors.resize(soft ? frames * codelink_code_k(code) : 0);
+        reports.resize(reported ? frames : 0);
+        const codelink_decoded out{soft ? nullptr : bits.data(), soft ? posteriors.data() : nullptr,
+                                   reported ? reports.data() : nullptr};
+        return checked(codelink_code_decode_into, code, type, received.data(), frames, &out);
+    });
+    flat<bool> valid(static_cast<py::ssize_t>(reports.size()));
+    flat<uint32_t> iterations(valid.size());
+    for (size_t i = 0; i < reports.size(); i++) {
+        valid.mutable_data()[i] = !reports[i].failed;
+        iterations.mutable_data()[i] = reports[i].iterations;
+    }
+    return py::make_tuple(soft ? py::object(to_array(std::move(posteriors)))
+                               : py::object(to_array(std::move(bits))),
+                          valid, iterations);
+}
+
+flat<int64_t> positions(guarded<codelink_code> &self)
+{
+    return to_array(self.use([](codelink_code *code) {
+        std::vector<int64_t> places(codelink_code_k(code));
+        checked(codelink_code_positions, code, places.data());
+        return places;
+    }));
 }
 
 template <auto set>
@@ -76,19 +103,22 @@ void bind_frames(py::module_ &module)
     using code = guarded<codelink_code>;
     py::class_<code>(module, "FrameCode")
         .def(py::init([](const std::string &name, size_t frame_bits, const std::string &mode,
-                         const std::string &algorithm) {
-            return std::make_unique<code>(
-                gr::codelink::make_code(name, frame_bits, mode, algorithm));
+                         const std::string &algorithm, unsigned iterations, bool early_stop,
+                         bool open_files) {
+            codelink_code_settings settings =
+                gr::codelink::code_settings(frame_bits, mode, algorithm, iterations, early_stop);
+            settings.no_files = !open_files;
+            return std::make_unique<code>(gr::codelink::make_code(name, settings));
         }))
         .def("k", [](code &self) { return self.use(codelink_code_k); })
         .def("n", [](code &self) { return self.use(codelink_code_n); })
         .def("set_k", resize<codelink_code_set_k>)
         .def("set_n", resize<codelink_code_set_n>)
-        .def("encode", on_frames<uint8_t>(codelink_code_k, codelink_code_n, codelink_code_encode))
-        .def("decode", on_frames<float>(codelink_code_n, codelink_code_k, codelink_code_decode))
-        .def("decode_int8",
-             on_frames<int8_t>(codelink_code_n, codelink_code_k, codelink_code_decode_int8))
-        .def("decode_hard", on_frames<uint8_t>(codelink_code_n, codelink_code_k, decode_hard));
+        .def("positions", positions)
+        .def("encode", encode)
+        .def("decode", decode<float, CODELINK_FLOAT_INPUT>)
+        .def("decode", decode<int8_t, CODELINK_INT8_INPUT>)
+        .def("decode", decode<uint8_t, CODELINK_HARD_INPUT>);
 }
 
 // Calls `fill(room, capacity)` until it leaves room unused.
@@ -172,15 +202,21 @@ flat<float> soft_from_hard(const flat<uint8_t> &hard)
     return soft;
 }
 
-flat<float> soft_from_text(const std::string &text, const std::string &source,
+// Floats for soft values, and uint8 for hard decisions.
+py::array values_from_text(const std::string &text, const std::string &source,
                            codelink_text_kind kind)
 {
     flat<float> soft(static_cast<py::ssize_t>(text.size()));
     size_t count = 0;
-    checked(codelink_soft_from_text, text.data(), text.size(), source.c_str(), kind,
+    checked(codelink_soft_from_text, text.data(), text.size(), source.c_str(), &kind,
             soft.mutable_data(), &count);
     soft.resize({count});
-    return soft;
+    if (kind == CODELINK_TEXT_SOFT)
+        return std::move(soft);
+    std::vector<uint8_t> hard(count);
+    std::transform(soft.data(), soft.data() + count, hard.begin(),
+                   [](float value) { return value == 0 ? CODELINK_ERASED : value > 0; });
+    return to_array(std::move(hard));
 }
 
 py::dict list_codes()
@@ -202,8 +238,10 @@ void bind_codes(py::module_ &module)
         .value("any", CODELINK_TEXT_ANY)
         .value("hard", CODELINK_TEXT_HARD)
         .value("soft", CODELINK_TEXT_SOFT);
+    module.def("is_trellis_code",
+               [](const std::string &name) { return codelink_code_is_trellis(c_text(name)); });
     module.def("soft_from_hard", soft_from_hard);
-    module.def("soft_from_text", soft_from_text);
+    module.def("values_from_text", values_from_text);
     module.def("bits_per_symbol", gr::codelink::bits_per_symbol, py::arg("modulation"),
                "The bits that one symbol of this modulation carries.");
     module.def("codes", list_codes, "The built-in code names and forms, each with a summary.");

@@ -34,5 +34,6 @@ PYBIND11_MODULE(codelink_python, module)
         "The kernels in use: avx512, avx2 or portable. CODELINK_SIMD forces one.");
     bind_air(module);
     bind_codes(module);
+    bind_coding_blocks(module);
     bind_blocks(module);
 }

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import codelink_python as core
-from ..values import Bits
 from .output_file import OutputFile
 
 BIT_FORMATS = ("text", "packed", "unpacked")
@@ -25,9 +24,9 @@ Chunks = Iterable[NDArray[Any]]
 _TYPED = re.compile(r"([-+\u2212\d.,;?\[\]()\se]|inf|nan)*", re.IGNORECASE)
 
 
-def _parse_text(text: bytes, source: str, kind: str) -> NDArray[np.float32]:
+def _parse_text(text: bytes, source: str, kind: str) -> NDArray[Any]:
     try:
-        return core.soft_from_text(text, os.fsencode(source), getattr(core.TextKind, kind))
+        return core.values_from_text(text, os.fsencode(source), getattr(core.TextKind, kind))
     except ValueError as error:
         if b"\0" in text or not text.isascii():
             raise ValueError(f"{error}; for a binary file, give --input-format") from None
@@ -47,7 +46,7 @@ def _binary_chunks(file: io.BufferedReader, source: str, form: str) -> Iterator[
 
 
 def read_values(words: Sequence[str], form: str, text_kind: str) -> Iterator[NDArray[Any]]:
-    """Reads typed values, one named file, or standard input. Text comes as soft values."""
+    """Reads typed values, one named file, or standard input. Hard decisions come as uint8."""
     from_stdin = list(words) in ([], ["-"])
     if not from_stdin and (len(words) > 1 or (form == "text" and _TYPED.fullmatch(words[0]))):
         if form != "text":
@@ -62,7 +61,14 @@ def read_values(words: Sequence[str], form: str, text_kind: str) -> Iterator[NDA
             yield from _binary_chunks(file, source, form)
 
 
-def _as_bytes(chunks: Iterable[Bits], form: str) -> Iterator[bytes]:
+def _soft_text(values: NDArray[Any]) -> bytes:
+    """A stream has one value a line."""
+    rows = values if values.ndim == 2 else values[:, np.newaxis]
+    return "".join(" ".join(f"{value:z.6g}" for value in row) + "\n"
+                   for row in rows.tolist()).encode()
+
+
+def _as_bytes(chunks: Chunks, form: str) -> Iterator[bytes]:
     """In text, each row of a two-dimensional chunk is a line."""
     held = np.empty(0, np.uint8)
     line_open = False
@@ -74,6 +80,8 @@ def _as_bytes(chunks: Iterable[Bits], form: str) -> Iterator[bytes]:
             held = held[whole:]
         elif form == "unpacked":
             yield bits.tobytes()
+        elif bits.dtype.kind == "f":
+            yield _soft_text(bits) if form == "text" else bits.astype("<f4").tobytes()
         elif bits.ndim == 2:
             yield np.pad(bits + ord("0"), ((0, 0), (0, 1)), constant_values=ord("\n")).tobytes()
         else:
@@ -82,7 +90,7 @@ def _as_bytes(chunks: Iterable[Bits], form: str) -> Iterator[bytes]:
     yield b"\n" if line_open else np.packbits(held).tobytes()
 
 
-def write_bits(chunks: Iterable[Bits], form: str, path: str | None) -> None:
+def write_values(chunks: Chunks, form: str, path: str | None) -> None:
     with OutputFile(path) as output:
         for data in _as_bytes(chunks, form):
             output.file.write(data)

@@ -10,9 +10,9 @@ from .options import add_command
 
 def _run(_: argparse.Namespace) -> int:
     for name, summary in codes().items():
-        print(f"{name:<21}{summary}")
-    print("\nTo puncture, add @2/3, @3/4, @5/6 or @7/8, or one mask an output, as in "
-          "conv:7,5@11,10.")
+        print(f"{name:<29}{summary}")
+    print("\nTo puncture a trellis code, add @2/3, @3/4, @5/6 or @7/8, or one mask an output, as "
+          "in conv:7,5@11,10.")
     return 0
 
 

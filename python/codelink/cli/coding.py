@@ -6,16 +6,19 @@ byte; the data must then be whole bytes, which is how the decoder knows where th
 """
 
 import argparse
-from typing import Any, Callable, Iterable, Iterator
+import sys
+from typing import Any, Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..code import MODES, Code
 from ..streams import StreamDecoder, StreamEncoder
-from ..values import Bits
+from ..values import ERASED, Bits
 from . import options as shared
-from .bit_files import BIT_FORMATS, SOFT_FORMATS, Chunks, read_values, write_bits
+from .bit_files import BIT_FORMATS, SOFT_FORMATS, Chunks, read_values, write_values
+
+INVALID_FRAMES = 1
 
 ENCODE_EXAMPLES = """\
   codelink encode --code conv:5,7 --mode truncated 1001010
@@ -63,7 +66,8 @@ def _frame_code(options: argparse.Namespace, packed_codewords: bool) -> Code:
     if options.differential or getattr(options, "align", False):
         raise ValueError("--differential and --align need --mode streaming")
     code = Code(options.code, options.frame_bits, mode=options.mode,
-                algorithm=getattr(options, "algorithm", None))
+                algorithm=getattr(options, "algorithm", None),
+                iterations=getattr(options, "iterations", None))
     if packed_codewords and code.k % 8:
         raise ValueError(f"packed codewords need --frame-bits to be a multiple of 8, not {code.k}")
     return code
@@ -79,26 +83,35 @@ def _encode_frames(options: argparse.Namespace, chunks: Chunks) -> Iterator[Bits
     return (code.encode(rows) for rows in _frames(chunks, code.k, fit_last))
 
 
-def _decode_frames(options: argparse.Namespace, chunks: Chunks) -> Iterator[Bits]:
+class _FrameCount:
+    total = 0
+    invalid = 0
+
+
+def _decode_frames(options: argparse.Namespace, chunks: Chunks,
+                   count: _FrameCount) -> Iterator[NDArray[Any]]:
     packed = options.input_format == "packed"
     code = _frame_code(options, packed)
 
-    def fit_last(count: int) -> int:
-        code.resize(n=count)
-        return count
+    def fit_last(length: int) -> int:
+        code.resize(n=length)
+        return length
 
-    def fit_padded(count: int) -> int:
-        for length in range(count, count - 8, -1):
+    def fit_padded(padded: int) -> int:
+        for length in range(padded, padded - 8, -1):
             try:
                 if length == 0 or (fit_last(length) and code.k % 8 == 0):
                     return length
             except ValueError:
                 continue
-        raise ValueError(f"the last {count} bits are not a frame: is the input cut short, or "
+        raise ValueError(f"the last {padded} bits are not a frame: is the input cut short, or "
                          "--code or --frame-bits wrong?")
 
-    return (code.decode(rows)
-            for rows in _frames(chunks, code.n, fit_padded if packed else fit_last))
+    for rows in _frames(chunks, code.n, fit_padded if packed else fit_last):
+        decoded = code.decode_with_report(rows, soft=options.soft_output)
+        count.total += decoded.valid.size
+        count.invalid += np.count_nonzero(~decoded.valid)
+        yield decoded.values
 
 
 def _encode_stream(options: argparse.Namespace, chunks: Chunks) -> Iterator[Bits]:
@@ -116,7 +129,8 @@ def _encode_stream(options: argparse.Namespace, chunks: Chunks) -> Iterator[Bits
 
 
 def _decode_stream(options: argparse.Namespace, chunks: Chunks) -> Iterator[Bits]:
-    Code(options.code, options.frame_bits, mode="streaming", algorithm=options.algorithm)
+    Code(options.code, options.frame_bits, mode="streaming", algorithm=options.algorithm,
+         iterations=options.iterations)
     decoder = StreamDecoder(options.code, modulation=options.modulation,
                             differential=options.differential, aligned=not options.align)
     decoded = 0
@@ -129,65 +143,75 @@ def _decode_stream(options: argparse.Namespace, chunks: Chunks) -> Iterator[Bits
     yield bits[:bits.size - padding]
 
 
-def _write(options: argparse.Namespace, results: Iterable[Bits]) -> int:
+def _write(options: argparse.Namespace, results: Chunks) -> None:
     if options.input_format == "text":
         results = list(results)  # it is all in memory: find any fault before writing
-    write_bits(results, options.output_format, options.output)
-    return 0
+    write_values(results, options.output_format, options.output)
 
 
-def _bits_from_text(chunks: Chunks) -> Iterator[Bits]:
-    for soft in chunks:
-        if not soft.all():
+def _without_erasures(chunks: Chunks) -> Iterator[Bits]:
+    for hard in chunks:
+        if (hard == ERASED).any():
             raise ValueError("an erasure (?) cannot be encoded")
-        yield (soft > 0).astype(np.uint8)
+        yield hard
 
 
 def _encode(options: argparse.Namespace) -> int:
     chunks: Chunks = _not_empty(read_values(options.input, options.input_format, "hard"))
     if options.input_format == "text":
-        chunks = _bits_from_text(chunks)
+        chunks = _without_erasures(chunks)
     if options.output_format == "packed":
         chunks = _whole_units(chunks, 8, "for packed codewords the data must be whole bytes")
     convert = _encode_stream if options.mode == "streaming" else _encode_frames
-    return _write(options, convert(options, chunks))
+    _write(options, convert(options, chunks))
+    return 0
 
 
 def _decode(options: argparse.Namespace) -> int:
+    options.soft_output = options.soft_output or options.output_format == "float32"
+    if options.soft_output and options.output_format not in ("text", "float32"):
+        raise ValueError("soft output is text or float32")
     chunks = _not_empty(read_values(options.input, options.input_format,
                                     "soft" if options.soft else "any"))
-    convert = _decode_stream if options.mode == "streaming" else _decode_frames
-    results: Iterable[Bits] = convert(options, chunks)
+    count = _FrameCount()
+    results: Chunks = (_decode_stream(options, chunks) if options.mode == "streaming"
+                       else _decode_frames(options, chunks, count))
     if options.output_format == "packed":
         results = _whole_units(results, 8, "packed output must be whole bytes")
-    return _write(options, results)
+    _write(options, results)
+    if count.invalid:
+        print(f"codelink decode: {count.invalid:,} of {count.total:,} frames failed their checks",
+              file=sys.stderr)
+    return INVALID_FRAMES if count.invalid else 0
 
 
-def _add_shared(parser: shared.Parser, input_formats: tuple[str, ...]) -> None:
+def _add_shared(parser: shared.Parser, input_formats: tuple[str, ...],
+                output_formats: tuple[str, ...]) -> None:
     add = parser.add_argument
     add("input", nargs="*", help="typed values, or a file (default: standard input)")
     shared.add_code(parser, None)
     shared.add_differential(parser)
     add("--mode", choices=MODES, default="terminated", help="(default: %(default)s)")
-    add("--frame-bits", type=shared.whole(1, 1 << 24), metavar="N",
-        help="information bits a frame; the last may be shorter (default: 2048)")
+    shared.add_frame_bits(parser, "information bits a frame; the last may be shorter")
     add("--input-format", choices=input_formats, default="text",
         help="packed is 8 bits a byte, first bit highest; unpacked is one (default: text)")
-    add("--output-format", choices=BIT_FORMATS, default="text", help="(default: text)")
+    add("--output-format", choices=output_formats, default="text", help="(default: text)")
     add("-o", "--output", metavar="FILE", help="(default: standard output)")
 
 
 def add_commands(commands: Any) -> None:
     _add_shared(shared.add_command(commands, "encode", "Encode bits.", ENCODE_EXAMPLES, _encode),
-                BIT_FORMATS)
+                BIT_FORMATS, BIT_FORMATS)
     parser = shared.add_command(
         commands, "decode",
         "Decode bits (? is an erasure) or soft values (positive means 1).", DECODE_EXAMPLES,
         _decode)
-    _add_shared(parser, BIT_FORMATS + SOFT_FORMATS)
+    _add_shared(parser, BIT_FORMATS + SOFT_FORMATS, BIT_FORMATS + ("float32",))
     parser.add_argument("--soft", action="store_true",
                         help="take text as soft values even if it holds only 0 and 1")
-    parser.add_argument("--algorithm", help="viterbi (the default), or reference: exact, slower")
+    parser.add_argument("--soft-output", action="store_true",
+                        help="write each bit's a-posteriori value; float32 output implies it")
+    shared.add_decoder_settings(parser)
     parser.add_argument("--align", action="store_true",
                         help="find a stream's alignment, and the rotation of its --modulation")
     shared.add_modulation(parser, "bpsk")

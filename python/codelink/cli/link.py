@@ -9,7 +9,7 @@ import os
 import sys
 from typing import Any
 
-from .. import bits_per_symbol
+from .. import bits_per_symbol, is_trellis_code
 from ..links.link import Link, LinkSettings
 from ..links.packets import PacketLink
 from ..links.stream import StreamLink
@@ -26,6 +26,7 @@ SIMULATED = {"ebn0": 4.0, "carrier": 0.0, "offset": 0.0, "drift": 0.0, "clock_pp
 EXAMPLES = """\
   codelink link
   codelink link --code ccsds@3/4 --modulation bpsk --ebn0 5 --offset 120k
+  codelink link --code ldpc:wifi-1944-1/2 --ebn0 2
   codelink link --headless --ebn0 3 --bits 2e7 --json
   codelink link --radio ip:192.168.2.1 --frequency 915M"""
 
@@ -57,7 +58,9 @@ def _make_link(options: argparse.Namespace, headless: bool) -> Link:
     settings = _settings(options, radio is not None)
     seconds = options.seconds or (DEFAULT_SECONDS if headless and not options.bits else 0)
     paced = not (headless and options.bits)
-    if not (options.packets or radio or bits_per_symbol(settings.modulation) > 2):
+    streams = (is_trellis_code(settings.code) and settings.algorithm in (None, "viterbi")
+               and not settings.iterations and bits_per_symbol(settings.modulation) <= 2)
+    if streams and not (options.packets or radio):
         bits = options.bits or math.ceil(min(seconds * settings.bit_rate, MAX_BITS))
         return StreamLink(settings, bits, paced, options.differential, options.carrier_correction)
     if options.differential or not options.carrier_correction or options.carrier:
@@ -111,10 +114,11 @@ def add_commands(commands: Any) -> None:
         help="2 or more, whole or not (default: 4, or 8 on a Pluto)")
     shared.add_rolloff(parser)
     add("--packets", action="store_true",
-        help="send test packets, not a stream; always so on a Pluto and for 8psk and 16qam")
+        help="send test packets, not a stream; always so on a Pluto, for 8psk and 16qam, "
+             "and for any decoder but Viterbi")
     radio_options.add_packet_bytes(parser)
-    add("--frame-bits", type=whole(1, 1 << 24), metavar="N",
-        help="of the code within a packet, or to count a stream in (default: 2048)")
+    shared.add_frame_bits(parser, "of the code within a packet, or to count a stream in")
+    shared.add_decoder_settings(parser)
     length = parser.add_mutually_exclusive_group()
     length.add_argument("--bits", type=whole(1, MAX_BITS), metavar="N",
                         help="stop after this many; a headless simulation then runs at full speed")

@@ -62,6 +62,18 @@ def add_code(parser: Parser, default: str | None) -> None:
                              + (" (default: %(default)s)" if default else ""))
 
 
+def add_frame_bits(parser: Any, what: str) -> None:
+    parser.add_argument("--frame-bits", type=whole(1, 1 << 24), metavar="N",
+                        help=f"{what} (default: the code's own size, or 2048)")
+
+
+def add_decoder_settings(parser: Any) -> None:
+    parser.add_argument("--algorithm", type=str.lower, metavar="NAME",
+                        help="of the decoder; a wrong one gets the list for the code")
+    parser.add_argument("--iterations", type=whole(1, 10000), metavar="N",
+                        help="the most that an iterative decoder may run")
+
+
 def add_differential(parser: Any) -> None:
     parser.add_argument("--differential", action="store_true",
                         help="differential coding around a streaming code")

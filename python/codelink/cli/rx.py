@@ -25,6 +25,8 @@ def _run(options: argparse.Namespace) -> int:
               or options.reed_solomon != "none")
     if framed and not options.sync:
         raise ValueError("the options for another system's frames need --sync")
+    if options.sync and (options.algorithm or options.iterations):
+        raise ValueError("--algorithm and --iterations are for packets, not for --sync")
     source = Input(options)
     if options.rolloff is None:
         options.rolloff = shared.DEFAULT_ROLLOFF
@@ -66,10 +68,11 @@ def add_commands(commands: Any) -> None:
     add("--seconds", type=positive, help="stop listening after this long")
     add("--record", metavar="NAME", help="write the samples to NAME.sigmf-data and NAME.sigmf-meta")
 
-    add = parser.add_argument_group("packets").add_argument
+    packets = parser.add_argument_group("packets")
+    add = packets.add_argument
     add("-o", "--output", metavar="FILE", help="for a file that is sent (default: standard output)")
-    add("--frame-bits", type=whole(1, 1 << 24), metavar="N",
-        help="of the code within a packet (default: 2048)")
+    shared.add_frame_bits(packets, "of the code within a packet")
+    shared.add_decoder_settings(packets)
     add("--timeout", type=positive, metavar="SECONDS",
         help="give up on a file after this long with no packet (default: never)")
     add("--json", action="store_true", help="print the figures as one JSON object")

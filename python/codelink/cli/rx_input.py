@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 from gnuradio import blocks, gr
 
-from .. import sigmf
+from .. import Code, sigmf
 from . import radio_options
 from .running import run_to_end
 
@@ -29,6 +29,15 @@ def _open_wav(path: str) -> Any:
         raise ValueError(f"{path} has {source.channels()} channels; a recording has one (audio) "
                          "or two (I and Q)")
     return source
+
+
+def _check_recorded_code(name: str, frame_bits: int | None) -> None:
+    """A recording must not make this program open a file of its choosing."""
+    try:
+        Code(name, frame_bits, open_files=False)
+    except ValueError as error:
+        raise ValueError(f"the recording's code, {name!r}, cannot be used: {error}; give it with "
+                         "--code") from None
 
 
 class Input:
@@ -64,10 +73,8 @@ class Input:
         for name, value in recording.link.items():
             if getattr(self._options, name) is not None:
                 continue
-            # A recording must not make this program open a file of its choosing.
-            if name == "code" and value.partition(":")[0].replace(" ", "").strip().lower() == "fsm":
-                raise ValueError(f"the recording's code, {value!r}, is in a file; give it with "
-                                 "--code")
+            if name == "code":
+                _check_recorded_code(value, recording.link.get("frame_bits"))
             setattr(self._options, name, value)
 
     def _use_wav(self, source: Any) -> None:

@@ -26,7 +26,9 @@ def _make_receiver(options: argparse.Namespace, source: Input) -> Any:
         raise ValueError("packets in a mono recording need --carrier; for another system's "
                          "frames, give --sync")
     receiver = packet_receiver(source.sample_rate, options.baud, options.code, options.rolloff,
-                               options.frame_bits or 0, max_offset_hz=options.max_offset or 0)
+                               options.frame_bits or 0, algorithm=options.algorithm or "",
+                               max_offset_hz=options.max_offset or 0,
+                               iterations=options.iterations or 0)
     chain = [source.samples]
     if options.carrier is not None:
         chain.append(downconverter(source.sample_rate, options.carrier, real=source.real))

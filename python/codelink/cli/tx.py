@@ -111,8 +111,7 @@ def add_commands(commands: Any) -> None:
     add("file", nargs="?", help="to send; - is standard input (default: test packets)")
     add("--record", metavar="NAME", help="write the samples to NAME.sigmf-data and NAME.sigmf-meta")
     shared.add_code(parser, "ccsds")
-    add("--frame-bits", type=whole(1, 1 << 24), metavar="N",
-        help="of the code within a packet (default: 2048)")
+    shared.add_frame_bits(parser, "of the code within a packet")
     shared.add_modulation(parser, "qpsk")
     add("--baud", type=positive, default=radio_options.DEFAULT_BAUD,
         help="symbols a second (default: 250k)")

@@ -1,14 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error rates over time."""
 
+import html
 import math
 from collections import deque
+from typing import Sequence
 
 import pyqtgraph
 from PyQt5 import QtWidgets
 
 HISTORY_SECONDS = 30.0
 AVERAGING_SECONDS = 2.0
+COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#000000")
 
 
 class RecentRate:
@@ -34,9 +37,9 @@ class RecentRate:
 
 
 class BerPlot:
-    """Draws the rates before and after decoding. A spell without errors shows as its bound."""
+    """Draws a curve for each name. A spell without errors shows as its bound."""
 
-    def __init__(self) -> None:
+    def __init__(self, names: Sequence[str]) -> None:
         plot = pyqtgraph.PlotWidget(background="w")
         self.widget: QtWidgets.QWidget = plot
         plot.setMouseEnabled(False, False)
@@ -50,18 +53,17 @@ class BerPlot:
             plot.getAxis(side).setTextPen("k")
         plot.getAxis("left").setTicks([[(-n, f"1e-{n}" if n else "1") for n in range(8)]])
         plot.addLegend(offset=(10, -5), labelTextColor="k", brush=(255, 255, 255, 220), colCount=3)
-        self._curves = [
-            plot.plot(name="Before decoding", pen=pyqtgraph.mkPen("#d55e00", width=2)),
-            plot.plot(name="After decoding", pen=pyqtgraph.mkPen("#0072b2", width=2)),
-            plot.plot(name="No errors: 95% bound", pen=None, symbol="t", symbolSize=6,
-                      symbolPen=None, symbolBrush="#0072b2"),
-        ]
+        self._curves = [plot.plot(name=html.escape(name), pen=pyqtgraph.mkPen(colour, width=2))
+                        for name, colour in zip(names, COLOURS)]
+        marker = {"pen": None, "symbol": "t", "symbolSize": 6, "symbolPen": None}
+        self._curves += [plot.plot(symbolBrush=colour, **marker) for colour in COLOURS[:len(names)]]
+        plot.plot(name="No errors: 95% bound", symbolBrush="#808080", **marker)
         self._points: deque[tuple[float, list[float]]] = deque()
 
-    def add(self, time: float, before: RecentRate, after: RecentRate) -> None:
-        bound = 3 / after.bits if after.bits and not after.errors else math.nan
+    def add(self, time: float, recent: Sequence[RecentRate]) -> None:
+        bounds = [3 / each.bits if each.bits and not each.errors else math.nan for each in recent]
         self._points.append((time, [math.log10(rate) if rate > 0 else math.nan
-                                    for rate in (before.rate, after.rate, bound)]))
+                                    for rate in [each.rate for each in recent] + bounds]))
         while self._points[0][0] < time - HISTORY_SECONDS:
             self._points.popleft()
         ages = [then - time for then, _ in self._points]

@@ -4,30 +4,13 @@
 import time
 from typing import Any
 
-import pmt
 from gnuradio import gr, qtgui
 from gnuradio.fft import window
-from PyQt5 import QtCore, QtWidgets, sip
+from PyQt5 import QtWidgets, sip
 
 from .. import report
 from .ber_plot import BerPlot, RecentRate
-
-REFRESH_MILLISECONDS = 200
-
-
-class _StatusCollector(gr.basic_block):
-    """Merges status messages. The display reads `status` from its own thread."""
-
-    def __init__(self) -> None:
-        gr.basic_block.__init__(self, name="status_collector", in_sig=None, out_sig=None)
-        self.status: dict[str, Any] = {}
-        self.message_port_register_in(pmt.intern("status"))
-        self.set_msg_handler(pmt.intern("status"), self.collect)
-
-    def collect(self, message: Any) -> None:
-        update = pmt.to_python(message)
-        if isinstance(update, dict):
-            self.status = {**self.status, **update}
+from .live import collect_status, require_application, start_refreshing
 
 
 def _constellation_sink() -> Any:
@@ -59,13 +42,10 @@ class link_panel(gr.hier_block2):
     def __init__(self, sample_rate: float, spectrum_db: tuple[float, float] = (-55, -15)) -> None:
         if not sample_rate > 0:
             raise ValueError(f"the sample rate must be positive, not {sample_rate}")
-        if QtWidgets.QApplication.instance() is None:
-            raise RuntimeError("the link panel needs a QApplication")
+        require_application("the link panel")
         super().__init__("link_panel", gr.io_signature(2, 2, gr.sizeof_gr_complex),
                          gr.io_signature(0, 0, 0))
-        self.message_port_register_hier_in("status")
-        self._collector = _StatusCollector()
-        self.msg_connect(self, "status", self._collector, "status")
+        self._collector = collect_status(self, "status")
         self._sinks = [_spectrum_sink(sample_rate, spectrum_db), _constellation_sink()]
         for port, sink in enumerate(self._sinks):
             sink.disable_legend()
@@ -74,20 +54,12 @@ class link_panel(gr.hier_block2):
 
         self._before = RecentRate()
         self._after = RecentRate()
-        self._plot = BerPlot()
+        self._plot = BerPlot(["Before decoding", "After decoding"])
         self._figures = QtWidgets.QFormLayout()
         self._rows: list[tuple[QtWidgets.QLabel, QtWidgets.QLabel]] = []
         self._show(report.rows({}))
         self.widget = self._lay_out()
-        self._timer = QtCore.QTimer(self.widget)
-        self._timer.timeout.connect(self._refresh)
-        self._timer.start(REFRESH_MILLISECONDS)
-        QtCore.QTimer.singleShot(0, self._make_room)
-
-    def _make_room(self) -> None:
-        # A generated flowgraph puts its widgets in a scroll area, in a window of any size.
-        top = self.widget.window()
-        top.resize(top.size().expandedTo(self.widget.minimumSize() + QtCore.QSize(100, 140)))
+        start_refreshing(self.widget, self._refresh)
 
     def _show(self, rows: list[tuple[str, str]]) -> None:
         while len(self._rows) < len(rows):
@@ -121,5 +93,5 @@ class link_panel(gr.hier_block2):
         status = self._collector.status
         self._before.add(now, status.get("channel_errors", 0), status.get("channel_bits", 0))
         self._after.add(now, status.get("bit_errors", 0), status.get("bits", 0))
-        self._plot.add(now, self._before, self._after)
+        self._plot.add(now, [self._before, self._after])
         self._show(report.rows({**status, "channel_ber": self._before.rate}))

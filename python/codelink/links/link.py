@@ -8,7 +8,7 @@ from typing import Any, Callable
 from gnuradio import blocks, gr
 
 from .. import codelink_python as core
-from ..streams import code_rate
+from ..code import code_rate
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class LinkSettings:
     samples_per_symbol: float
     rolloff: float
     frame_bits: int | None
+    algorithm: str | None
+    iterations: int | None
     # Of the simulated channel.
     carrier: float
     offset: float

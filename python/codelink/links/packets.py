@@ -6,27 +6,13 @@ import time
 from typing import Any
 
 from .. import codelink_python as core
-from ..code import Code
 from .link import Link, LinkSettings, Slider, with_channel_ber
 from .radio import RadioSettings
 
-CRC_BYTES = 4
 # From the transmitter's last sample to the receiver's last packet, through both radio queues.
 LATENCY_SECONDS = 0.6
 # After this, a radio that has not taken the last packets is not waited for.
 OVERTIME_SECONDS = 3.0
-
-
-def _true_rate(settings: LinkSettings, packet_bytes: int) -> float:
-    """Of the code on the frames that a packet uses, tails included."""
-    bits = 8 * (packet_bytes + CRC_BYTES)
-    code = Code(settings.code, settings.frame_bits)
-    whole, rest = divmod(bits, code.k)
-    coded = whole * code.n
-    if rest:
-        code.resize(k=rest + -rest % code.step_bits)
-        coded += code.n
-    return bits / coded
 
 
 class PacketLink(Link):
@@ -47,13 +33,14 @@ class PacketLink(Link):
             frame_bits, test_bytes=packet_bytes, test_packets=-(-bits // (8 * packet_bytes)))
         receiver = self._receiver = self.symbols = core.packet_receiver(
             settings.sample_rate, settings.baud, settings.code, settings.rolloff, frame_bits,
+            algorithm=settings.algorithm or "", iterations=settings.iterations or 0,
             from_start=True)
         self.reporters = [receiver]
         if radio:
             self._use_radio(radio)
         else:
             bit_rate = (settings.baud * core.bits_per_symbol(settings.modulation)
-                        * _true_rate(settings, packet_bytes))
+                        * self._transmitter.code_rate(packet_bytes))
             channel = self.simulate(paced, bit_rate, settings.baud)
             self.connect(self._transmitter, *channel, receiver)
         self.settling_seconds += 8 * packet_bytes / settings.bit_rate

@@ -6,7 +6,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import codelink_python as core
-from ..streams import code_rate
+from ..code import code_rate
 from .link import Link, LinkSettings, Switch, with_channel_ber
 
 # Sent beyond those to be counted, so that the count ends before the signal does.

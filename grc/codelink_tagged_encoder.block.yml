@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: codelink_tagged_encoder
+label: Tagged Stream Encoder
+category: '[Codelink]/Coding'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: string
+    default: ccsds
+    options: [ccsds, 'ccsds@2/3', 'ccsds@3/4', 'ccsds@5/6', 'ccsds@7/8', nasa-dsn, wifi, lte, 'conv:7,5', 'conv:561,753', 'rsc:13,15', none, 'ldpc:wifi-648-1/2', 'ldpc:wifi-1944-1/2', 'ldpc:wifi-1944-5/6', 'ldpc:dvbs2-16200-1/2', 'ldpc:dvbs2-64800-1/2', 'ldpc:ccsds-128', 'ldpc:ar4ja-1024-1/2', 'ldpc:nr-bg1-384']
+-   id: max_frame_bits
+    label: Max Frame Bits
+    dtype: int
+    default: '0'
+-   id: mode
+    label: Trellis Mode
+    dtype: string
+    default: terminated
+    options: [terminated, truncated, tail-biting]
+    hide: ${ 'part' if mode == 'terminated' else 'none' }
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: packet_len
+
+inputs:
+-   label: bits
+    domain: stream
+    dtype: byte
+
+outputs:
+-   label: coded
+    domain: stream
+    dtype: byte
+
+asserts:
+- ${ codelink.is_code(code, max_frame_bits, mode) }
+
+templates:
+    imports: from gnuradio import codelink
+    make: codelink.tagged_encoder(${code}, ${max_frame_bits}, ${mode}, ${length_tag})
+
+documentation: |-
+    Encodes each packet of bits, one a byte, as one frame of its own length. Other tags keep their
+    relative places. A packet that does not fit is logged and dropped.
+
+    Code: any name that 'codelink codes' lists, such as ccsds@3/4, conv:171,133,
+    ldpc:wifi-1944-1/2 or ldpc:FILE. A frame size of 0 means the code's own, or 2048 bits for a
+    trellis code. If the block turns red, 'codelink encode --code NAME 0' says why.
+
+file_format: 1

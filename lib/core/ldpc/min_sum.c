@@ -1,0 +1,263 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ldpc/min_sum.h"
+
+#include "base/numbers.h"
+
+#include <float.h>
+#include <string.h>
+
+enum {
+    // Of 64 values in a row. More that round to nothing mean a few huge ones, or a deep fade.
+    MAX_FAINT_VALUES = 15,
+    CACHED_BYTES = 1 << 20,
+};
+#define QUARTILE_OVER_MEAN 1.45F // of magnitudes, on a Gaussian channel
+
+static void make_rule(cl_min_sum *decoder, cl_frame_size size)
+{
+    // Low rates need fine steps, and high rates need range. The table spans only 16 steps.
+    const double level = cl_working_level(&decoder->level, size, size.n);
+    const double steps = cl_clamp(17 / level, 2, 6);
+    decoder->steps_per_unit = (float)steps;
+    for (size_t i = 0; i < CL_LANES; i++) {
+        const double x = (double)(i % 16);
+        decoder->rule.correction.lane[i] =
+            x < 15 ? (uint8_t)lround(steps * log1p(exp(-x / steps))) : 0;
+    }
+}
+
+// `marks` holds one entry a column.
+static void group_rows(cl_lane_frames *frames, uint32_t *marks)
+{
+    const cl_lists *checks = frames->checks;
+    uint32_t groups = 0;
+    for (uint32_t row = 0; row < checks->count; row++) {
+        const cl_row_group *last = &frames->groups[groups ? groups - 1 : 0];
+        const uint32_t degree = cl_list_length(checks, row);
+        bool joins = groups && last->rows < CL_GROUP_ROWS && last->degree == degree;
+        CL_EACH_IN_LIST (column, checks, row)
+            joins &= marks[*column] != groups;
+        if (!joins)
+            frames->groups[groups++] = (cl_row_group){checks->start[row], 0, (uint16_t)degree};
+        frames->groups[groups - 1].rows++;
+        CL_EACH_IN_LIST (column, checks, row) {
+            marks[*column] = groups;
+            frames->offsets[column - checks->items] = *column * CL_LANES;
+        }
+    }
+}
+
+static bool create_lanes(cl_min_sum *decoder, const cl_matrix *matrix, cl_pool *pool,
+                         codelink_error *error)
+{
+    decoder->lanes = (cl_lane_frames){
+        .checks = &matrix->rows,
+        .columns = matrix->columns.count,
+        .groups = CL_TAKE(pool, cl_row_group, matrix->rows.count + 1),
+        .offsets = CL_TAKE(pool, uint32_t, cl_matrix_ones(matrix)),
+        .posteriors = CL_TAKE(pool, cl_row, decoder->pitch),
+        .messages = CL_TAKE(pool, cl_row, cl_matrix_ones(matrix)),
+    };
+    decoder->finished = CL_TAKE(pool, cl_row, decoder->pitch);
+    decoder->decisions = CL_TAKE(pool, uint64_t, decoder->pitch);
+    uint32_t *marks = CL_TAKE(pool, uint32_t, matrix->columns.count);
+    if (!cl_pool_check(pool, error))
+        return false;
+    group_rows(&decoder->lanes, marks);
+    return true;
+}
+
+// From rough costs of an iteration, in cycles.
+static size_t frames_worth_lanes(const cl_matrix *matrix, const cl_circulants *form,
+                                 size_t vector_bytes)
+{
+    if (form->size == 1)
+        return 0;
+    if (form->repeats || form->staircase) // layers are not independent rows there
+        return SIZE_MAX;
+    const size_t ones = cl_matrix_ones(matrix);
+    const size_t uncached = (ones + matrix->columns.count) * CL_LANES > CACHED_BYTES;
+    const size_t together =
+        (ones * (4 + 3 * uncached) + 12 * (size_t)matrix->rows.count) * (CL_LANES / vector_bytes);
+    const size_t layers = form->layers.count;
+    const size_t alone =
+        (5 * ones / form->size + 14 * layers) * cl_divide_up(form->size, vector_bytes) +
+        60 * layers;
+    return together / alone;
+}
+
+bool cl_min_sum_create(cl_min_sum *decoder, const cl_matrix *matrix, const cl_circulants *form,
+                       cl_frame_size size, cl_stopping stopping, const cl_simd *simd, cl_pool *pool,
+                       codelink_error *error)
+{
+    *decoder = (cl_min_sum){
+        .simd = simd,
+        .stopping = stopping,
+        .frames_worth_lanes = frames_worth_lanes(matrix, form, simd->ldpc->vector_bytes),
+        // An odd number of cache lines, which spreads the words over the cache's sets.
+        .pitch = cl_round_up(matrix->columns.count + CL_LANES, CL_LANES) | CL_LANES,
+    };
+    make_rule(decoder, size);
+    const bool lanes = decoder->frames_worth_lanes < CL_LANES;
+    decoder->received = CL_TAKE(pool, int8_t, size.n);
+    decoder->words = CL_TAKE(pool, int8_t, (lanes ? CL_LANES : 1) * decoder->pitch);
+    return cl_pool_check(pool, error) && (!lanes || create_lanes(decoder, matrix, pool, error)) &&
+           (form->size == 1 || cl_rings_create(&decoder->rings, form, simd, pool, error));
+}
+
+// Returns whether the frame has erasures.
+static bool quantise(cl_min_sum *decoder, cl_frame_size size, const float *soft, int8_t *quantised)
+{
+    const cl_lane_kernels *kernels = decoder->simd->lane;
+    size_t present = 0;
+    const float sum = kernels->measure(soft, size.n, &present);
+    const double level = fmin(
+        (double)decoder->steps_per_unit * cl_working_level(&decoder->level, size, present), 64);
+    const double gain = present ? fmin(level * (double)present / sum, FLT_MAX) : 1;
+    if (kernels->quantise(soft, size.n, (float)gain, quantised) >
+        cl_min(MAX_FAINT_VALUES, size.n / 4)) {
+        const double robust = level * QUARTILE_OVER_MEAN / cl_upper_quartile(soft, size.n);
+        if (robust > 2 * gain)
+            kernels->quantise(soft, size.n, (float)fmin(robust, FLT_MAX), quantised);
+    }
+    return present < size.n;
+}
+
+static void load_frame(cl_min_sum *decoder, const cl_placement *placement, const float *soft,
+                       size_t lane)
+{
+    int8_t *word = decoder->words + lane * decoder->pitch;
+    const bool scattered = placement->sent.count > 1;
+    const int8_t *received = decoder->received;
+    decoder->rule.floor.lane[lane] =
+        quantise(decoder, placement->size, soft,
+                 scattered ? decoder->received : word + placement->sent.runs[0].column);
+    for (size_t i = 0; scattered && i < placement->sent.count; i++) {
+        const cl_run run = placement->sent.runs[i];
+        memcpy(word + run.column, received, run.length);
+        received += run.length;
+    }
+    CL_EACH_RUN (run, placement->unsent)
+        memset(word + run->column, 0, run->length);
+    CL_EACH_RUN (run, placement->fixed)
+        memset(word + run->column, -INT8_MAX, run->length);
+}
+
+static void put_posteriors(const cl_min_sum *decoder, const cl_placement *placement,
+                           const int8_t *word, size_t stride, float *posteriors)
+{
+    const float unit = 1 / decoder->steps_per_unit;
+    CL_EACH_RUN (run, placement->message) {
+        for (size_t i = 0; i < run->length; i++)
+            *posteriors++ = unit * word[(run->column + i) * stride];
+    }
+}
+
+static void put_bits(const cl_placement *placement, const int8_t *restrict word,
+                     uint8_t *restrict bits)
+{
+    CL_EACH_RUN (run, placement->message) {
+        const cl_run place = *run;
+        for (size_t i = 0; i < place.length; i++)
+            *bits++ = word[place.column + i] > 0;
+    }
+}
+
+static bool is_due(const cl_stopping *stopping, unsigned iteration)
+{
+    return stopping->early_stop || iteration == stopping->iterations;
+}
+
+static void decode_alone(cl_min_sum *decoder, const cl_placement *placement, const float *soft,
+                         const codelink_decoded *out)
+{
+    load_frame(decoder, placement, soft, 0);
+    memset(&decoder->rule.floor, decoder->rule.floor.lane[0], sizeof decoder->rule.floor);
+    cl_rings_load(&decoder->rings, decoder->words);
+    codelink_frame_report report = {.failed = true};
+    while (report.failed && report.iterations < decoder->stopping.iterations) {
+        cl_rings_iterate(&decoder->rings, &decoder->rule);
+        if (is_due(&decoder->stopping, ++report.iterations))
+            report.failed = !cl_rings_check(&decoder->rings);
+    }
+    cl_rings_store(&decoder->rings, decoder->words, placement->message_end);
+    if (out->bits)
+        put_bits(placement, decoder->words, out->bits);
+    if (out->posteriors)
+        put_posteriors(decoder, placement, decoder->words, 1, out->posteriors);
+    if (out->reports)
+        *out->reports = report;
+}
+
+// Returns the stragglers: lanes so few that they are quicker to start again alone.
+static uint64_t run_lanes(cl_min_sum *decoder, size_t columns, uint64_t running,
+                          codelink_frame_report *reports)
+{
+    const cl_ldpc_kernels *kernels = decoder->simd->ldpc;
+    for (unsigned iteration = 1; running; iteration++) {
+        kernels->iterate_lanes(&decoder->lanes, &decoder->rule, iteration == 1);
+        if (!is_due(&decoder->stopping, iteration))
+            continue;
+        const uint64_t good = kernels->check_lanes(&decoder->lanes, running);
+        const uint64_t done = iteration == decoder->stopping.iterations ? running : good;
+        if (done)
+            decoder->simd->lane->blend(decoder->finished, decoder->lanes.posteriors->lane, columns,
+                                       done);
+        for (uint64_t left = reports ? done : 0; left; left &= left - 1) {
+            const int lane = __builtin_ctzll(left);
+            reports[lane] = (codelink_frame_report){!(good >> lane & 1), iteration};
+        }
+        running &= ~done;
+        if (3 * (size_t)cl_bit_count(running) <= decoder->frames_worth_lanes &&
+            2 * iteration <= decoder->stopping.iterations)
+            break;
+    }
+    return running;
+}
+
+static void decode_together(cl_min_sum *decoder, const cl_placement *placement, const float *soft,
+                            size_t count, const codelink_decoded *out)
+{
+    const cl_lane_kernels *kernels = decoder->simd->lane;
+    const cl_frame_size size = placement->size;
+    const int8_t *sources[CL_LANES];
+    for (size_t lane = 0; lane < CL_LANES; lane++) {
+        if (lane < count)
+            load_frame(decoder, placement, soft + lane * size.n, lane);
+        sources[lane] = decoder->words + cl_min(lane, count - 1) * decoder->pitch;
+    }
+    kernels->gather(sources, cl_round_up(decoder->lanes.columns, 16), decoder->lanes.posteriors);
+    const size_t columns = cl_round_up(placement->message_end, 16);
+    const uint64_t stragglers =
+        run_lanes(decoder, columns, UINT64_MAX >> (CL_LANES - count), out->reports);
+
+    kernels->slice(decoder->finished, columns, decoder->decisions);
+    kernels->scatter(decoder->decisions, columns, (uint8_t *)decoder->words, decoder->pitch);
+    for (size_t lane = 0; lane < count; lane++) {
+        const codelink_decoded own = cl_decoded_after(out, lane, size.k);
+        if (own.bits)
+            put_bits(placement, decoder->words + lane * decoder->pitch, own.bits);
+        if (own.posteriors)
+            put_posteriors(decoder, placement, (const int8_t *)decoder->finished + lane, CL_LANES,
+                           own.posteriors);
+        if (stragglers >> lane & 1)
+            decode_alone(decoder, placement, soft + lane * size.n, &own);
+    }
+}
+
+void cl_min_sum_decode(cl_min_sum *decoder, const cl_placement *placement, const float *soft,
+                       size_t frames, const codelink_decoded *out)
+{
+    for (size_t done = 0, count = 0; done < frames; done += count) {
+        const codelink_decoded part = cl_decoded_after(out, done, placement->size.k);
+        count = cl_min(frames - done, CL_LANES);
+        // With early stop, the lanes wait for their slowest frame.
+        const size_t worth = decoder->stopping.early_stop ? 2 * count / 3 + 1 : count;
+        if (worth > decoder->frames_worth_lanes) {
+            decode_together(decoder, placement, soft + done * placement->size.n, count, &part);
+        } else {
+            count = 1;
+            decode_alone(decoder, placement, soft + done * placement->size.n, &part);
+        }
+    }
+}
