@@ -19,3 +19,6 @@ target_link_libraries(bench_ldpc PRIVATE bench_harness ${ITPP_LIBRARY})
 
 add_executable(bench_ldpc_error_rates ldpc_error_rates.cc)
 target_link_libraries(bench_ldpc_error_rates PRIVATE bench_harness)
+
+add_executable(bench_bcjr bcjr.cc)
+target_link_libraries(bench_bcjr PRIVATE bench_harness gnuradio::gnuradio-trellis)

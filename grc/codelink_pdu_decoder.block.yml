@@ -9,7 +9,7 @@ parameters:
     label: Code
     dtype: string
     default: ccsds
-    options: [ccsds, 'ccsds@2/3', 'ccsds@3/4', 'ccsds@5/6', 'ccsds@7/8', nasa-dsn, wifi, lte, 'conv:7,5', 'conv:561,753', 'rsc:13,15', none, 'ldpc:wifi-648-1/2', 'ldpc:wifi-1944-1/2', 'ldpc:wifi-1944-5/6', 'ldpc:dvbs2-16200-1/2', 'ldpc:dvbs2-64800-1/2', 'ldpc:ccsds-128', 'ldpc:ar4ja-1024-1/2', 'ldpc:nr-bg1-384']
+    options: [ccsds, 'ccsds@2/3', 'ccsds@3/4', 'ccsds@5/6', 'ccsds@7/8', nasa-dsn, wifi, lte, 'conv:7,5', 'conv:561,753', 'rsc:13,15', none, 'ldpc:wifi-648-1/2', 'ldpc:wifi-1944-1/2', 'ldpc:wifi-1944-5/6', 'ldpc:dvbs2-16200-1/2', 'ldpc:dvbs2-64800-1/2', 'ldpc:ccsds-128', 'ldpc:ar4ja-1024-1/2', 'ldpc:nr-bg1-384', 'turbo:ccsds-1784-1/2', 'turbo:ccsds-1784-1/3', 'turbo:13,15', 'hamming:7,4', 'hamming:8,4', 'golay:24,12', 'repeat:3', 'hamming:7,4+interleave+conv:7,5']
 -   id: max_frame_bits
     label: Max Frame Bits
     dtype: int
@@ -24,8 +24,8 @@ parameters:
     label: Algorithm
     dtype: string
     default: ''
-    options: ['', viterbi, reference, min-sum, sum-product, sum-product-flooding]
-    option_labels: [Default, viterbi, reference, min-sum, sum-product, sum-product-flooding]
+    options: ['', viterbi, reference, log-map, max-log, min-sum, sum-product, sum-product-flooding, ml, syndrome, detect]
+    option_labels: [Default, viterbi, reference, log-map, max-log, min-sum, sum-product, sum-product-flooding, ml, syndrome, detect]
     hide: ${ 'none' if algorithm else 'part' }
 -   id: iterations
     label: Iterations
@@ -75,7 +75,8 @@ documentation: |-
     ratios: positive means 1, and zero is an erasure. Hard input is 0, 1 or 2 (erased).
 
     Code: any name that 'codelink codes' lists, such as ccsds@3/4, conv:171,133,
-    ldpc:wifi-1944-1/2 or ldpc:FILE. A frame size of 0 means the code's own, or 2048 bits for a
-    trellis code. If the block turns red, 'codelink encode --code NAME 0' says why.
+    ldpc:wifi-1944-1/2, ldpc:FILE, turbo:13,15, golay:24,12 or hamming:7,4+conv:7,5. A frame size
+    of 0 means the code's own, or 2048 bits for a trellis code. If the block turns red, 'codelink
+    encode --code NAME 0' says why.
 
 file_format: 1

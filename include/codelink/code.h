@@ -17,7 +17,8 @@ typedef struct {
     size_t frame_bits;
     // Of a trellis code: "terminated" (the default), "truncated" or "tail-biting".
     const char *mode;
-    // docs/codes.md gives each family's algorithms, and its default.
+    // docs/codes.md lists each family's algorithms, and its default. "none" is for a code that only
+    // has to encode: it lifts the decoders' limits.
     const char *algorithm;
     // Of an iterative decoder: the most that it may run, and whether to run them all.
     unsigned iterations;
@@ -40,8 +41,8 @@ CODELINK_API size_t codelink_code_n(const codelink_code *code);
 CODELINK_API bool codelink_code_set_k(codelink_code *code, size_t k, codelink_error *error);
 CODELINK_API bool codelink_code_set_n(codelink_code *code, size_t n, codelink_error *error);
 
-// Where each of a frame's k bits stands among its n, or -1 for one that is punctured. Fails if the
-// code is not systematic.
+// Where each of a frame's k bits stands among its n, or -1 for one that is punctured. For LDPC
+// codes and systematic linear codes.
 CODELINK_API bool codelink_code_positions(codelink_code *code, int64_t *positions,
                                           codelink_error *error);
 
@@ -84,6 +85,22 @@ typedef struct {
 CODELINK_API bool codelink_code_decode_into(codelink_code *code, codelink_input_type type,
                                             const void *received, size_t frames,
                                             const codelink_decoded *out, codelink_error *error);
+
+// For a linear block code, from hard decisions with no erasures: n - k bits of syndrome a frame,
+// and the n bits that the decoder would flip.
+CODELINK_API bool codelink_code_syndromes(codelink_code *code, const uint8_t *hard, size_t frames,
+                                          uint8_t *syndromes, uint8_t *error_patterns,
+                                          codelink_error *error);
+
+// Takes a title, or a row of the table under it, with tabs between the cells.
+typedef void (*codelink_trace_sink)(void *context, bool is_title, const char *line);
+
+// Shows the decoder's work on one small frame, for people to read. It allocates while it runs. On
+// failure, part of the trace may have been sent.
+CODELINK_API bool codelink_code_trace(codelink_code *code, codelink_input_type type,
+                                      const void *received, bool soft_output,
+                                      codelink_trace_sink sink, void *context,
+                                      codelink_error *error);
 
 // Whether the name has the form of a trellis code, the only kind that also runs as a stream.
 CODELINK_API bool codelink_code_is_trellis(const char *name);

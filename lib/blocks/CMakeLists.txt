@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 add_library(gnuradio-codelink SHARED
+    bcjr.cc
     ber.cc
     channel.cc
     converters.cc
     deframer.cc
+    detection.cc
     draining_block.cc
     fecapi.cc
     frame_coding.cc

@@ -52,6 +52,8 @@ inline size_t bits_per_symbol(const std::string &modulation)
     return checked(codelink_bits_per_symbol, modulation_named(modulation));
 }
 
+inline const std::string NO_DECODER = "none"; // an encoder's algorithm
+
 // The result points into the strings.
 inline codelink_code_settings code_settings(size_t frame_bits, const std::string &mode,
                                             const std::string &algorithm, unsigned iterations,

@@ -14,10 +14,11 @@ void draining_block::forecast(int /*noutput_items*/, gr_vector_int &ninput_items
     ninput_items_required[0] = d_may_hold_more || input->done() ? 0 : 1;
 }
 
-static bool has_ended(gr::buffer_reader &input)
+bool has_ended(const gr::block &block, size_t port, size_t needed)
 {
-    const gr::thread::scoped_lock lock(*input.mutex());
-    return input.done() && input.items_available() == 0;
+    const gr::buffer_reader_sptr input = block.detail()->input(static_cast<unsigned>(port));
+    const gr::thread::scoped_lock lock(*input->mutex());
+    return input->done() && static_cast<size_t>(input->items_available()) < needed;
 }
 
 int draining_block::general_work(int noutput_items, gr_vector_int &ninput_items,
@@ -25,7 +26,7 @@ int draining_block::general_work(int noutput_items, gr_vector_int &ninput_items,
                                  gr_vector_void_star &output_items)
 {
     const auto capacity = static_cast<size_t>(noutput_items);
-    const bool ended = has_ended(*detail()->input(0));
+    const bool ended = has_ended(*this, 0, 1);
     const std::lock_guard lock(d_core_mutex);
     if (ended) {
         const size_t produced = flush(output_items, capacity);

@@ -11,8 +11,11 @@
 namespace gr::codelink
 {
 
-// Adapts a core object that holds samples back, and lets them out when its input ends. GNU Radio
-// has no call for the end of a stream, so this asks the input buffer.
+// Whether this input will never again have `needed` items. GNU Radio has no call for the end of a
+// stream, so this asks the buffer.
+bool has_ended(const gr::block &block, size_t port, size_t needed);
+
+// Adapts a core object that holds samples back, and lets them out when its input ends.
 class draining_block : public batching_block
 {
 public:

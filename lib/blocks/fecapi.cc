@@ -340,7 +340,8 @@ gr::fec::generic_encoder::sptr fec_encoder(const std::string &code, size_t frame
 {
     if (mode == "streaming")
         return std::make_shared<endless_encoder>(code, frame_bits);
-    return std::make_shared<frame_encoder>(packet_frames(make_code(code, frame_bits, mode), code));
+    return std::make_shared<frame_encoder>(
+        packet_frames(make_code(code, frame_bits, mode, NO_DECODER), code));
 }
 
 gr::fec::generic_decoder::sptr fec_decoder(const std::string &code, size_t frame_bits,

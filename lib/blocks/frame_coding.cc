@@ -131,7 +131,7 @@ private:
 
 encoder::sptr encoder::make(const std::string &code, size_t frame_bits, const std::string &mode)
 {
-    return gnuradio::make_block_sptr<encoder_impl>(make_code(code, frame_bits, mode));
+    return gnuradio::make_block_sptr<encoder_impl>(make_code(code, frame_bits, mode, NO_DECODER));
 }
 
 decoder::sptr decoder::make(const std::string &code, size_t frame_bits, const std::string &mode,

@@ -173,8 +173,8 @@ packet_transmitter::sptr packet_transmitter::make(const std::string &code,
                                                   size_t test_bytes, uint64_t test_packets)
 {
     return gnuradio::make_block_sptr<packet_transmitter_impl>(
-        packet_settings(code, code_settings(frame_bits, mode, "", 0, true), samples_per_symbol,
-                        rolloff),
+        packet_settings(code, code_settings(frame_bits, mode, NO_DECODER, 0, true),
+                        samples_per_symbol, rolloff),
         modulation, test_bytes, test_packets);
 }
 

@@ -112,7 +112,8 @@ private:
 pdu_encoder::sptr pdu_encoder::make(const std::string &code, size_t max_frame_bits,
                                     const std::string &mode)
 {
-    return gnuradio::make_block_sptr<pdu_encoder_impl>(make_code(code, max_frame_bits, mode));
+    return gnuradio::make_block_sptr<pdu_encoder_impl>(
+        make_code(code, max_frame_bits, mode, NO_DECODER));
 }
 
 pdu_decoder::sptr pdu_decoder::make(const std::string &code, size_t max_frame_bits,

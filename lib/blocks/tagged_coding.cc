@@ -208,8 +208,8 @@ private:
 tagged_encoder::sptr tagged_encoder::make(const std::string &code, size_t max_frame_bits,
                                           const std::string &mode, const std::string &length_tag)
 {
-    return gnuradio::make_block_sptr<tagged_encoder_impl>(make_code(code, max_frame_bits, mode),
-                                                          length_tag);
+    return gnuradio::make_block_sptr<tagged_encoder_impl>(
+        make_code(code, max_frame_bits, mode, NO_DECODER), length_tag);
 }
 
 tagged_decoder::sptr tagged_decoder::make(const std::string &code, size_t max_frame_bits,

@@ -25,14 +25,26 @@ add_library(codelink SHARED
     base/bit_rows.c
     base/simd.c
     base/text.c
+    base/tracer.c
     base/values.c
     base/version.c
+    code/bcjr.c
+    code/block_family.c
     code/code.c
+    code/family.c
+    code/inspection.c
+    code/interleaver.c
     code/ldpc_family.c
     code/names.c
+    code/options.c
+    code/scaling.c
+    code/serial_family.c
     code/stream_decoder.c
     code/stream_encoder.c
     code/trellis_family.c
+    code/turbo_family.c
+    detection/detector.c
+    detection/discrete_channel.c
     dsp/band_finder.c
     dsp/channel.c
     dsp/fft.c
@@ -56,7 +68,6 @@ add_library(codelink SHARED
     ldpc/peeling.c
     ldpc/placement.c
     ldpc/rings.c
-    ldpc/scaling.c
     ldpc/shift_file.c
     ldpc/solver.c
     ldpc/standards/ar4ja.c
@@ -65,6 +76,12 @@ add_library(codelink SHARED
     ldpc/standards/nr.c
     ldpc/standards/wifi.c
     ldpc/sum_product.c
+    ldpc/trace.c
+    linear/block_code.c
+    linear/named.c
+    linear/soft_decoder.c
+    linear/syndrome_table.c
+    linear/trace.c
     link/ber_counter.c
     link/carrier_search.c
     link/deframer.c
@@ -81,21 +98,31 @@ add_library(codelink SHARED
     link/synchroniser.c
     sim/air.c
     trellis/alignment.c
+    trellis/bcjr_frames.c
+    trellis/bcjr_lanes.c
+    trellis/bcjr_plan.c
+    trellis/bcjr_stream.c
     trellis/blocks.c
     trellis/convolutional.c
     trellis/ending.c
+    trellis/frame.c
     trellis/frame_decoder.c
     trellis/fsm_file.c
     trellis/graph.c
     trellis/lanes.c
     trellis/puncturing.c
     trellis/reference.c
-    trellis/trellis.c)
+    trellis/trace.c
+    trellis/trellis.c
+    turbo/decoder.c
+    turbo/multiplex.c)
 codelink_add_kernels(codelink
     base/lane_kernels.c
     dsp/dsp_kernels.c
     ldpc/belief_kernels.c
     ldpc/ldpc_kernels.c
+    linear/block_kernels.c
+    trellis/bcjr_kernels.c
     trellis/viterbi_kernels.c)
 target_compile_definitions(codelink PRIVATE CODELINK_VERSION="${PROJECT_VERSION}")
 target_include_directories(codelink PUBLIC

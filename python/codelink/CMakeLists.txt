@@ -4,9 +4,11 @@ find_package(pybind11 CONFIG REQUIRED)
 
 pybind11_add_module(codelink_python NO_EXTRAS
     bindings/air.cc
+    bindings/bcjr.cc
     bindings/blocks.cc
     bindings/codes.cc
     bindings/coding_blocks.cc
+    bindings/detection.cc
     bindings/module.cc)
 target_include_directories(codelink_python PRIVATE ${PROJECT_SOURCE_DIR}/lib/blocks)
 target_link_libraries(codelink_python PRIVATE gnuradio-codelink)

@@ -3,13 +3,15 @@
 
 from typing import Any
 
+from .bcjr import Bcjr, SoftOutput
 from .code import Code, Decoded, code_rate, is_code
 from .codelink_python import (
-    ber_counter, bits_per_symbol, channel, codes, decoder, deframer, demapper, downconverter,
-    encoder, fec_decoder, fec_encoder, mapper, matched_filter, packet_receiver, packet_transmitter,
+    bcjr_decoder, ber_counter, bits_per_symbol, channel, codes, decoder, deframer, demapper,
+    discrete_channel, discrete_detector, downconverter, encoder, erasure_channel, fec_decoder,
+    fec_encoder, gaussian_detector, mapper, matched_filter, packet_receiver, packet_transmitter,
     pdu_decoder, pdu_encoder, pluto_sink, pluto_source, prbs_source, pulse_shaper, real_channel,
-    receiver, simd_level, stream_decoder, stream_encoder, tagged_decoder, tagged_encoder,
-    upconverter,
+    receiver, repeat_combiner, simd_level, stream_decoder, stream_encoder, symmetric_channel,
+    tagged_decoder, tagged_encoder, upconverter,
 )
 from .codelink_python import version as __version__
 from .frame_printer import frame_printer
@@ -17,12 +19,14 @@ from .streams import StreamDecoder, StreamEncoder, is_trellis_code
 from .values import ERASED
 
 __all__ = [
-    "Code", "Decoded", "ERASED", "StreamDecoder", "StreamEncoder", "__version__", "ber_counter",
-    "bits_per_symbol", "channel", "code_rate", "codes", "decoder", "deframer", "demapper",
-    "downconverter", "encoder", "fec_decoder", "fec_encoder", "frame_printer", "is_code",
-    "is_trellis_code", "mapper", "matched_filter", "packet_receiver", "packet_transmitter",
-    "pdu_decoder", "pdu_encoder", "pluto_sink", "pluto_source", "prbs_source", "pulse_shaper",
-    "real_channel", "receiver", "simd_level", "stream_decoder", "stream_encoder", "tagged_decoder",
+    "Bcjr", "Code", "Decoded", "ERASED", "SoftOutput", "StreamDecoder", "StreamEncoder",
+    "__version__", "bcjr_decoder", "ber_counter", "bits_per_symbol", "channel", "code_rate",
+    "codes", "decoder", "deframer", "demapper", "discrete_channel", "discrete_detector",
+    "downconverter", "encoder", "erasure_channel", "fec_decoder", "fec_encoder", "frame_printer",
+    "gaussian_detector", "is_code", "is_trellis_code", "mapper", "matched_filter",
+    "packet_receiver", "packet_transmitter", "pdu_decoder", "pdu_encoder", "pluto_sink",
+    "pluto_source", "prbs_source", "pulse_shaper", "real_channel", "receiver", "repeat_combiner",
+    "simd_level", "stream_decoder", "stream_encoder", "symmetric_channel", "tagged_decoder",
     "tagged_encoder", "upconverter",
 ]
 

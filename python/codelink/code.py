@@ -1,17 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A code by name, on NumPy arrays."""
 
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import codelink_python as core
+from .bcjr import Bcjr
 from .streams import StreamDecoder, StreamEncoder, encoded_name, is_trellis_code
-from .values import Bits, Soft, as_bits, as_hard, as_received
+from .tables import trace_text
+from .values import Bits, Soft, as_bits, as_hard, as_received, as_size, frames_shape
 
 MODES = ("terminated", "truncated", "tail-biting", "streaming")
+BCJR_ALGORITHMS = ("log-map", "max-log")
 
 
 class Decoded(NamedTuple):
@@ -22,20 +24,14 @@ class Decoded(NamedTuple):
     iterations: NDArray[np.uint32]
 
 
-def _size(value: Any, what: str, limit: int = 2**63) -> int:
-    if not isinstance(value, Integral) or not 0 < int(value) < limit:
-        raise ValueError(f"{what} must be a positive whole number, not {value!r}")
-    return int(value)
-
-
-def _frames_shape(array: NDArray[Any], size: int) -> tuple[int, ...]:
-    if array.ndim not in (1, 2) or array.shape[-1] != size:
-        raise ValueError(f"expected shape ({size},) or (frames, {size}), not {array.shape}")
-    return array.shape[:-1]
-
-
 def _whole_stream(stream: StreamEncoder | StreamDecoder, array: NDArray[Any]) -> Bits:
     return np.concatenate([stream.process(array), stream.flush()])
+
+
+def soft_stream_decoder(name: str, algorithm: str | None, sample: ArrayLike) -> Bcjr:
+    """As with frames, hard decisions get max-log: they do not say how sure they are."""
+    exact = algorithm != "max-log" and as_received(sample).dtype != np.uint8
+    return Bcjr(name, mode="streaming", algorithm="log-map" if exact else "max-log")
 
 
 class Code:
@@ -59,16 +55,17 @@ class Code:
         self._frames: Any = None
         if mode != "streaming":
             self._frames = core.FrameCode(
-                encoded_name(name), 0 if frame_bits is None else _size(frame_bits, "frame_bits"),
-                mode, str(algorithm or ""),
-                0 if iterations is None else _size(iterations, "iterations", 2**32),
-                bool(early_stop), bool(open_files))
+                encoded_name(name), as_size(frame_bits, "frame_bits"), mode, str(algorithm or ""),
+                as_size(iterations, "iterations", 2**32), bool(early_stop), bool(open_files))
             return
         if not open_files:
             Code(name, mode="truncated", open_files=False)
         self._stream = StreamEncoder(name)
-        if frame_bits is not None or iterations is not None or algorithm not in (None, "viterbi"):
-            raise ValueError("a stream has no frame size, and its algorithm is viterbi")
+        self._algorithm = algorithm or "viterbi"
+        if frame_bits is not None or iterations is not None or self._algorithm not in (
+                "viterbi", "none", *BCJR_ALGORITHMS):
+            raise ValueError("a stream has no frame size and no iterations, and its algorithm is "
+                             "viterbi, log-map or max-log")
 
     def __repr__(self) -> str:
         return f"<Code {self.name!r}, {self.mode}, k={self.k}, n={self.n}>"
@@ -102,15 +99,15 @@ class Code:
         if (k is None) == (n is None):
             raise ValueError("resize takes either k or n")
         if n is None:
-            self._with_frames("resize").set_k(_size(k, "k"))
+            self._with_frames("resize").set_k(as_size(k, "k"))
         else:
-            self._with_frames("resize").set_n(_size(n, "n"))
+            self._with_frames("resize").set_n(as_size(n, "n"))
 
     def encode(self, bits: ArrayLike) -> Bits:
         """Bits of shape (k,) or (frames, k) to codewords."""
         array = as_bits(bits)
         if self._frames:
-            shape = _frames_shape(array, self.k)
+            shape = frames_shape(array, self.k)
             return self._frames.encode(array).reshape(shape + (self.n,))
         if array.size % self._stream.step_bits:
             raise ValueError(f"this code takes {self._stream.step_bits} bits a step, and "
@@ -123,9 +120,11 @@ class Code:
         They are floats or int8: positive means 1, and zero is an erasure. An array of uint8 or
         bool is taken as hard decisions.
         """
-        if not self._frames:
-            return _whole_stream(StreamDecoder(self.name, aligned=True), as_received(llrs))
-        return self._decode(llrs, soft=False, reported=False).values
+        if self._frames:
+            return self._decode(llrs, soft=False, reported=False).values
+        if self._algorithm in BCJR_ALGORITHMS:
+            return (self.decode_soft(llrs) > 0).view(np.uint8)
+        return _whole_stream(StreamDecoder(self.name, aligned=True), as_received(llrs))
 
     def decode_hard(self, decisions: ArrayLike) -> Bits:
         """Hard decisions (0, 1 or ERASED) of any numeric type to bits."""
@@ -133,17 +132,37 @@ class Code:
 
     def decode_soft(self, llrs: ArrayLike) -> Soft:
         """Takes what `decode` takes, and returns the a-posteriori values of the bits."""
-        return self._decode(llrs, soft=True, reported=False).values
+        if self._frames:
+            return self._decode(llrs, soft=True, reported=False).values
+        return soft_stream_decoder(self.name, self._algorithm, llrs).decode(llrs).bits
 
     def decode_with_report(self, llrs: ArrayLike, *, soft: bool = False) -> Decoded:
         """The bits or their soft values, and for each frame whether its checks held and after how
         many iterations. A decoder with no checks calls every frame valid."""
         return self._decode(llrs, soft, reported=True)
 
+    def syndrome(self, decisions: ArrayLike) -> Bits:
+        """Of hard decisions, under a linear block code's H: n - k bits a frame."""
+        return self._syndromes(decisions)[0]
+
+    def error_pattern(self, decisions: ArrayLike) -> Bits:
+        """The n bits that a linear block code's decoder would flip."""
+        return self._syndromes(decisions)[1]
+
+    def _syndromes(self, decisions: ArrayLike) -> tuple[Bits, Bits]:
+        hard = as_hard(decisions)
+        shape = frames_shape(hard, self.n)
+        syndromes, patterns = self._with_frames("a syndrome").syndromes(hard)
+        return syndromes.reshape(shape + (self.n - self.k,)), patterns.reshape(hard.shape)
+
+    def trace(self, llrs: ArrayLike, *, soft: bool = False) -> str:
+        """The decoder's work on one small frame, as text. With `soft`, that of `decode_soft`."""
+        return trace_text(self._with_frames("a trace").trace(as_received(llrs), bool(soft)))
+
     def _decode(self, llrs: ArrayLike, soft: bool, reported: bool) -> Decoded:
-        frames = self._with_frames("this")
+        frames = self._with_frames("a report")
         received = as_received(llrs)
-        shape = _frames_shape(received, self.n)
+        shape = frames_shape(received, self.n)
         values, valid, iterations = frames.decode(received, bool(soft), reported)
         report_shape = shape if reported else (0,)
         return Decoded(values.reshape(shape + (self.k,)), valid.reshape(report_shape),
@@ -163,4 +182,5 @@ def is_code(name: str, frame_bits: int | None = None, mode: str = "terminated",
 
 def code_rate(name: str) -> float:
     """Information bits over sent bits. A trellis code's is that of a stream, with no tail."""
-    return Code(name, mode="streaming" if is_trellis_code(name) else "terminated").rate
+    return Code(name, mode="streaming" if is_trellis_code(name) else "terminated",
+                algorithm="none").rate

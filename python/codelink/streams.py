@@ -22,7 +22,7 @@ def is_trellis_code(name: str) -> bool:
     return core.is_trellis_code(encoded_name(name))
 
 
-def _one_dimensional(array: NDArray[Any]) -> NDArray[Any]:
+def one_dimensional(array: NDArray[Any]) -> NDArray[Any]:
     if array.ndim != 1:
         raise ValueError(f"a stream has one dimension, not shape {array.shape}")
     return array
@@ -39,7 +39,7 @@ class StreamEncoder:
         self.k, self.n, self.step_bits = self._core.rate()
 
     def process(self, bits: ArrayLike) -> Bits:
-        return self._core.process(_one_dimensional(as_bits(bits)))
+        return self._core.process(one_dimensional(as_bits(bits)))
 
     def flush(self) -> Bits:
         """Ends the stream, filling an unfinished trellis step with zeros."""
@@ -59,7 +59,7 @@ class StreamDecoder:
 
     def process(self, llrs: ArrayLike) -> Bits:
         """Takes what `Code.decode` takes, and returns the bits that are settled."""
-        return self._core.process(_one_dimensional(as_soft(llrs)))
+        return self._core.process(one_dimensional(as_soft(llrs)))
 
     def flush(self) -> Bits:
         """Ends the stream and returns the remaining bits."""

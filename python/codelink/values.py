@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Checks arrays of bits and soft values, and gives them the types that the core takes."""
 
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,20 @@ Soft = NDArray[np.float32]
 
 ERASED = 2
 """Stands for an erasure among hard decisions."""
+
+
+def as_size(value: Any, what: str, limit: int = 2**63) -> int:
+    """None becomes 0, which the core takes for the default."""
+    if value is not None and (not isinstance(value, Integral) or not 0 < int(value) < limit):
+        raise ValueError(f"{what} must be a positive whole number, not {value!r}")
+    return int(value or 0)
+
+
+def frames_shape(array: NDArray[Any], size: int) -> tuple[int, ...]:
+    """The shape less its last axis, which must have this size."""
+    if array.ndim not in (1, 2) or array.shape[-1] != size:
+        raise ValueError(f"expected shape ({size},) or (frames, {size}), not {array.shape}")
+    return array.shape[:-1]
 
 
 def _small_numbers(values: ArrayLike, largest: int, complaint: str) -> Bits:

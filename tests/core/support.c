@@ -261,6 +261,46 @@ uint8_t *decode(codelink_code *code, const float *soft, size_t frames)
     return bits;
 }
 
+uint8_t *message_number(size_t number, size_t k)
+{
+    uint8_t *bits = scratch(k);
+    for (size_t i = 0; i < k; i++)
+        bits[i] = number >> (k - 1 - i) & 1;
+    return bits;
+}
+
+double agreement(codelink_code *code, const uint8_t *bits, const float *soft)
+{
+    const uint8_t *word = encode(code, bits, 1);
+    double sum = 0;
+    for (size_t i = 0; i < codelink_code_n(code); i++)
+        sum += word[i] ? soft[i] : 0;
+    return sum;
+}
+
+double *brute_posteriors(codelink_code *code, const float *soft, const float *priors, bool exact)
+{
+    const size_t k = codelink_code_k(code);
+    const size_t count = k + codelink_code_n(code);
+    double *sums = ARRAY(double, 2 * count);
+    for (size_t i = 0; i < 2 * count; i++)
+        sums[i] = -1e30;
+    for (size_t number = 0; number < (size_t)1 << k; number++) {
+        const uint8_t *bits = message_number(number, k);
+        const uint8_t *word = encode(code, bits, 1);
+        double weight = agreement(code, bits, soft);
+        for (size_t i = 0; priors && i < k; i++)
+            weight += bits[i] ? priors[i] : 0;
+        for (size_t i = 0; i < count; i++) {
+            double *sum = &sums[2 * i + (i < k ? bits[i] : word[i - k])];
+            *sum = fmax(*sum, weight) + (exact ? log1p(exp(-fabs(*sum - weight))) : 0);
+        }
+    }
+    for (size_t i = 0; i < count; i++)
+        sums[i] = fmax(fmin(sums[2 * i + 1] - sums[2 * i], 1e6), -1e6);
+    return sums;
+}
+
 float *noisy(const uint8_t *coded, size_t count, double deviation)
 {
     float *soft = ARRAY(float, count);

@@ -78,6 +78,14 @@ size_t wrong_frames(const codelink_code *code, const uint8_t *a, const uint8_t *
 uint8_t *encode(codelink_code *code, const uint8_t *bits, size_t frames);
 uint8_t *decode(codelink_code *code, const float *soft, size_t frames);
 
+// By trying every message: the a-posteriori values of its k bits, and then of the n code bits.
+// `priors` may be NULL. Without `exact`, only the best message on each side counts.
+double *brute_posteriors(codelink_code *code, const float *soft, const float *priors, bool exact);
+
+// The sum of the soft values at a codeword's ones, which the likeliest word makes largest.
+double agreement(codelink_code *code, const uint8_t *bits, const float *soft);
+uint8_t *message_number(size_t number, size_t k);
+
 // +-1, plus Gaussian noise of this standard deviation.
 float *noisy(const uint8_t *coded, size_t count, double deviation);
 // True log ratios from a Gaussian channel.

@@ -84,7 +84,7 @@ static void check_encoder(const dense *matrix)
 
 TEST(any_matrix_gets_a_systematic_encoder)
 {
-    static const size_t SIZES[] = {1, 1, 2, 5, 16, 33, 64, 71, 130};
+    static const size_t SIZES[] = {1, 1, 45, 5, 16, 33, 64, 71, 130};
     for (size_t trial = 0; trial < 120; trial++) {
         const size_t size = SIZES[trial % COUNT(SIZES)];
         const size_t layers = 2 + random_below(size == 1 ? 150 : 3);
@@ -117,7 +117,7 @@ TEST(the_hand_example)
 // With no cycles, belief propagation is exact, so counting evidence twice would show.
 TEST(sum_product_on_a_tree_equals_brute_force)
 {
-    enum { K = 6, N = 10 };
+    enum { K = 6 };
     for (size_t algorithm = 1; algorithm < COUNT(ALGORITHMS); algorithm++) {
         codelink_code *code = make_code_with(
             "ldpc:H=1110000000,0011110000,0000011000,0001000111",
@@ -125,22 +125,11 @@ TEST(sum_product_on_a_tree_equals_brute_force)
                 .algorithm = ALGORITHMS[algorithm], .iterations = 9, .no_early_stop = true});
         for (int trial = 0; trial < 40; trial++) {
             const float *soft = received_at(code, random_bits(K), 1, trial / 5.0 - 3);
-            double odds[K][2] = {0};
-            for (unsigned message = 0; message < 1U << K; message++) {
-                uint8_t bits[K];
-                for (size_t i = 0; i < K; i++)
-                    bits[i] = message >> i & 1;
-                const uint8_t *word = encode(code, bits, 1);
-                double weight = 0;
-                for (size_t i = 0; i < N; i++)
-                    weight += word[i] * (double)soft[i];
-                for (size_t i = 0; i < K; i++)
-                    odds[i][bits[i]] += exp(weight);
-            }
+            const double *expected = brute_posteriors(code, soft, NULL, true);
             const codelink_decoded found = decode_all(code, soft, 1, 1);
             assert_int_equal(found.reports[0].iterations, 9);
             for (size_t i = 0; i < K; i++)
-                assert_near(found.posteriors[i], log(odds[i][1] / odds[i][0]), 1e-4);
+                assert_near(found.posteriors[i], expected[i], 1e-4);
         }
     }
 }
@@ -173,6 +162,7 @@ TEST(results_are_the_same_at_every_level_and_in_any_batch)
     check_consistency("ldpc:ccsds-c2", NULL, 3.8, 3);
     check_consistency("ldpc:dvbs2-16200-5/6", NULL, 3.1, 3);
     check_consistency(random_matrix(60, 120, 1, 3).name, NULL, 4, 70);
+    check_consistency(random_matrix(3, 6, 70, 4).name, NULL, 4, 5);
     check_consistency("ldpc:ccsds-128", "sum-product", 3, 40);
     check_consistency("ldpc:nr-bg2-3", "sum-product-flooding", 2, 40);
 }

@@ -55,7 +55,7 @@ TEST(a_broken_file_names_its_line)
         {HEADER COLUMN_LISTS ROW_LISTS "1 2 3\n", "", ":23: '1' follows the last list"},
         {SHIFTS, "", ":1: this is neither"},
         {SHIFTS, ",z=2", ":2: the shift 2 is not below"},
-        {SHIFTS, ",z=x", "circulant size z must be"},
+        {SHIFTS, ",z=x", "z must be a whole"},
         {SHIFTS, ",z=200000", "the limits are"},
         {SHIFTS "0 1\n", ",z=3", ":3: the line has 2 entries, not 4"},
         {"0 1+1 0 0\n", ",z=3", ":1: '1+1' holds a shift twice"},

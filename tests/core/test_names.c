@@ -33,11 +33,12 @@ TEST(every_listed_name_is_a_code)
     codelink_code_listing listing;
     size_t count = 0;
     for (; codelink_code_list(count, &listing); count++) {
-        if (!strstr(listing.name, "FILE"))
-            assert_int_equal(codelink_code_k(make_code(listing.name, 0, NULL, NULL)),
-                             codelink_code_is_trellis(listing.name)
-                                 ? 2048
-                                 : codelink_code_k(make_code(listing.name, 0, NULL, NULL)));
+        if (strstr(listing.name, "FILE"))
+            continue;
+        codelink_code *code = make_code(listing.name, 0, NULL, NULL);
+        const uint8_t *bits = random_bits(codelink_code_k(code));
+        assert_memory_equal(decode(code, received_at(code, bits, 1, 20), 1), bits,
+                            codelink_code_k(code));
     }
     assert_true(count >= 10);
 }
@@ -68,7 +69,7 @@ TEST(bad_names_are_refused_with_their_cause)
         {"conv:[1,D]x", "follows the end"},
         {"rsc:13", "feedback"},
         {"rsc:3,15", "feedback"},
-        {"fsm:", "a file must follow"},
+        {"fsm:", "as in fsm:FILE"},
         {"ccsds@", "must follow"},
         {"ccsds@4/5", "2/3, 3/4, 5/6 and 7/8"},
         {"lte@3/4", "rate-1/2"},

@@ -74,7 +74,7 @@ def test_threads_may_share_a_code():
     (lambda code: codelink.Code("ccsds", 1.5), "whole"),
     (lambda code: codelink.Code("ccsds", 2**40), "between"),
     (lambda code: codelink.Code("ccsds", mode="circular"), "mode"),
-    (lambda code: codelink.Code("ccsds", algorithm="fano"), "viterbi or reference"),
+    (lambda code: codelink.Code("ccsds", algorithm="fano"), "viterbi, reference, log-map or"),
     (lambda code: codelink.Code("ccsds", 8, mode="streaming"), "no frame size"),
     (lambda code: codelink.Code("conv:[1,D,1;D,1,1]", mode="streaming").encode([1]), "2 bits"),
     (lambda code: code.encode([0, 1, 1]), r"shape \(4,\)"),

@@ -62,7 +62,8 @@ def test_either_end_swaps_for_the_ldpc_coder(matrix):
 
 
 CASES = [("conv:171,133", 2048, [2048, 800, 8, 1001]), ("ccsds@3/4", 1024, [80, 88, 96, 1024]),
-         ("ldpc:wifi-648-1/2", 0, [324, 972, 324])]
+         ("ldpc:wifi-648-1/2", 0, [324, 972, 324]), ("hamming:7,4", 0, [4, 400, 12]),
+         ("turbo:13,15", 200, [200, 400]), ("golay:24,12+conv:7,5", 120, [240, 120])]
 
 
 @pytest.mark.parametrize("name, frame_bits, lengths", CASES)
@@ -71,7 +72,8 @@ def test_tagged_streams(name, frame_bits, lengths):
     coded, _ = run_tagged(packets, fec.extended_tagged_encoder(
         codelink.fec_encoder(name, frame_bits), "11", "packet_len"))
     for packet, word in zip(packets, coded, strict=True):
-        assert (word == codelink.Code(name, packet.size).encode(packet)).all()
+        code = codelink.Code(name, min(packet.size, frame_bits or packet.size))
+        assert (word == code.encode(packet.reshape(-1, code.k)).ravel()).all()
     decoded, _ = run_tagged([noisy(word, 0.3) for word in coded], fec.extended_tagged_decoder(
         codelink.fec_decoder(name, frame_bits), lentagname="packet_len"))
     assert [each.tolist() for each in decoded] == [each.tolist() for each in packets]

@@ -34,7 +34,8 @@ def test_a_stream_of_frames(name):
 
 
 @pytest.mark.parametrize("name, lengths", [
-    (WIFI, [324, 1, 700, 100]), ("ccsds@3/4", [1, 2000, 77]), ("ldpc:dvbs2-64800-1/2", [70000, 9])])
+    (WIFI, [324, 1, 700, 100]), ("ccsds@3/4", [1, 2000, 77]), ("ldpc:dvbs2-64800-1/2", [70000, 9]),
+    ("turbo:13,15", [999, 40]), ("hamming:7,4+interleave+conv:7,5", [8, 400])])
 def test_tagged_packets_of_any_length(name, lengths):
     packets = [RANDOM.integers(0, 2, length, np.uint8) for length in lengths]
     coded, _ = run_tagged(packets, codelink.tagged_encoder(name, max(lengths)))

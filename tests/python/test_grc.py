@@ -71,6 +71,8 @@ def flowgraph_of(settings):
         blocks.append(block(name, kind, **parameters))
         for side, end in (("inputs", "source"), ("outputs", "sink")):
             for index, port in enumerate(DEFINITIONS[kind].get(side, [])):
+                if "hide" in port:  # until it is asked for
+                    continue
                 if port["domain"] == "message":
                     ours = [name, port["id"] + "0" * ("multiplicity" in port)]
                     other = ["rarely", "strobe"]
@@ -123,6 +125,18 @@ def test_asserts_stop_bad_settings(tmp_path, screen, kind, parameters):
     assert result.returncode != 0 and "ssertion" in result.stdout + result.stderr
 
 
+def test_the_bcjr_block_grows_ports(tmp_path, screen):
+    graph = yaml.safe_load(flowgraph_of(
+        {"codelink_bcjr_decoder": {"priors": "True", "coded_output": "True"}}))
+    graph["blocks"].append(block("more", "blocks_null_sink", type="float"))
+    graph["connections"] += [["bcjr_decoder_source_0", "0", "bcjr_decoder", "1"],
+                             ["bcjr_decoder", "1", "more", "0"]]
+    (tmp_path / "bcjr.grc").write_text(yaml.safe_dump(graph))
+    compile_flowgraph(tmp_path / "bcjr.grc", tmp_path, screen)
+    script = ["while not top.bcjr_decoder.nitems_written(1): yield", "print('ran')"]
+    assert "ran" in drive("every_block", script, tmp_path, screen)
+
+
 def test_definitions_work_in_gr_fecs_blocks(tmp_path, screen):
     graph = yaml.safe_load(flowgraph_of({
         "variable_codelink_fec_encoder": {"code": "ldpc:ccsds-128"},
@@ -145,6 +159,10 @@ def test_definitions_work_in_gr_fecs_blocks(tmp_path, screen):
 # An Eb/N0, and each counter's range of BER there.
 COMPARISONS = {
     "two_codes": (2.0, {"first": (0, 1e-4), "second": (3e-3, 8e-3)}),
+    "hard_soft_bcjr": (3.0, {"hard": (2.5e-2, 4e-2), "soft": (2.8e-3, 4.3e-3),
+                             "bcjr": (2.8e-3, 4.3e-3)}),
+    "turbo_link": (1.2, {"once": (5e-2, 0.11), "thrice": (1e-5, 3e-3), "fully": (0, 1e-4)}),
+    "concatenated_code": (4.5, {"hard": (6e-4, 4e-3), "soft": (1e-5, 4e-4)}),
 }
 
 

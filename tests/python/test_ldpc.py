@@ -217,7 +217,7 @@ def test_the_commands(tmp_path):
     assert output("decode --algorithm sum-product " + packed, input=bytes(sent)) == data
     sent[:40] = bytes(40)
     result = run("decode " + packed, input=bytes(sent))
-    assert result.returncode == 1 and b"1 of 13 frames failed" in result.stderr
+    assert result.returncode == 1 and b"1 of 13 frames are invalid" in result.stderr
     assert_refused(run("encode --code ldpc:ccsds-128 --mode streaming 01"), "works in frames")
 
     output("tx - --code ldpc:ar4ja-1024-1/2 --record", tmp_path / "sent", input=data)

@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// exp and log on vectors, to float precision. They round alike at every level. For kernels only.
+// Arithmetic on vectors of log-domain metrics, to float precision. It rounds alike at every level.
+// For kernels only.
 #ifndef CL_FLOAT_MATH_H
 #define CL_FLOAT_MATH_H
 
+#include "base/soft_metrics.h"
 #include "base/vector.h"
+
+#include <stdbool.h>
 
 INLINE cl_floats cl_floats_of(float value)
 {
@@ -33,6 +37,44 @@ INLINE cl_floats cl_log(cl_floats x)
     const cl_floats s2 = s * s;
     return __builtin_convertvector(exponent, cl_floats) * 0.69314718F +
            2 * s * (1 + s2 * (1.0F / 3 + s2 * (1.0F / 5 + s2 * (1.0F / 7 + s2 * (1.0F / 9)))));
+}
+
+INLINE void cl_fill_floats(cl_floats *vectors, size_t count, float value)
+{
+    for (size_t i = 0; i < count; i++)
+        vectors[i] = cl_floats_of(value);
+}
+
+INLINE cl_floats cl_limit_floats(cl_floats values, float limit)
+{
+    return cl_most_floats(cl_least_floats(values, cl_floats_of(limit)), cl_floats_of(-limit));
+}
+
+// What it costs a bit to be 0, and to be 1: nothing if it agrees with its soft value.
+INLINE void cl_bit_metrics(cl_floats soft, cl_floats metrics[2])
+{
+    const cl_ints negative = (cl_ints)soft >> 31;
+    metrics[1] = (cl_floats)((cl_ints)soft & negative);
+    metrics[0] = (cl_floats)(((cl_ints)soft ^ INT32_MIN) & ~negative);
+}
+
+// log(exp(a) + exp(b)) if `exact`, and otherwise the larger.
+INLINE cl_floats cl_either(cl_floats a, cl_floats b, bool exact)
+{
+    const cl_floats larger = cl_most_floats(a, b);
+    if (!exact)
+        return larger;
+    const cl_floats share = cl_exp(cl_most_floats(-cl_magnitudes(a - b), cl_floats_of(-20)));
+    const cl_floats s = share / (2 + share);
+    const cl_floats s2 = s * s;
+    const cl_floats s4 = s2 * s2;
+    return larger + s * (2 + s2 * (2.0F / 3) +
+                         s4 * (2.0F / 5 + s2 * (2.0F / 7) + s4 * (2.0F / 9 + s2 * (2.0F / 11))));
+}
+
+INLINE cl_floats cl_log_ratio(cl_floats ones, cl_floats zeros)
+{
+    return cl_limit_floats(ones - zeros, CL_SUREST);
 }
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "base/lane_kernels.h"
 
+#include "base/float_math.h"
 #include "base/numbers.h"
 #include "base/rows.h"
 
@@ -152,4 +153,77 @@ static void blend(cl_row *rows, const uint8_t *source, size_t count, uint64_t la
     }
 }
 
-const cl_lane_kernels CL_AT_LEVEL(cl_lane) = {measure, quantise, gather, slice, scatter, blend};
+// Transposes the 4 x 4 floats that each quad position holds across the 4 vectors.
+INLINE void transpose_floats(cl_floats tile[4])
+{
+#pragma GCC unroll 2
+    for (int round = 0; round < 2; round++) {
+        const cl_floats zipped[4] = {
+            cl_zip_floats_low(tile[0], tile[2]), cl_zip_floats_high(tile[0], tile[2]),
+            cl_zip_floats_low(tile[1], tile[3]), cl_zip_floats_high(tile[1], tile[3])};
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++)
+            tile[i] = zipped[i];
+    }
+}
+
+static void gather_floats(const float *soft, size_t pitch, size_t used, size_t count,
+                          float *vectors)
+{
+    const int8_t *sources[CL_VECTOR_BYTES]; // as cl_load_quads takes them
+    for (size_t lane = 0; lane < CL_FLOAT_LANES; lane++)
+        sources[lane / 4 * 16 + lane % 4] = (const int8_t *)(soft + cl_min(lane, used - 1) * pitch);
+    size_t first = 0;
+    for (; first + 4 <= count; first += 4) {
+        cl_floats tile[4];
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++)
+            tile[i] = (cl_floats)cl_load_quads(sources + i, first * sizeof *soft);
+        transpose_floats(tile);
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++) {
+            const cl_ints is_number = cl_magnitudes(tile[i]) >= 0;
+            ((cl_floats *)vectors)[first + i] =
+                (cl_floats)((cl_ints)cl_limit_floats(tile[i], CL_CERTAIN) & is_number);
+        }
+    }
+    for (size_t i = first * CL_FLOAT_LANES; i < count * CL_FLOAT_LANES; i++)
+        vectors[i] = cl_limited(
+            soft[cl_min(i % CL_FLOAT_LANES, used - 1) * pitch + i / CL_FLOAT_LANES], CL_CERTAIN);
+}
+
+static void scatter_floats(const float *vectors, size_t count, float *soft, size_t pitch,
+                           size_t used)
+{
+    size_t first = 0;
+    // A cache line of each lane at a time, since their lines may well compete for one set.
+    for (; used == CL_FLOAT_LANES && first + 16 <= count; first += 16) {
+        cl_floats tiles[4][4];
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++) {
+#pragma GCC unroll 4
+            for (size_t j = 0; j < 4; j++)
+                tiles[i][j] = ((const cl_floats *)vectors)[first + 4 * i + j];
+            transpose_floats(tiles[i]);
+        }
+#pragma GCC unroll 16
+        for (size_t lane = 0; lane < CL_FLOAT_LANES; lane++) {
+#pragma GCC unroll 4
+            for (size_t i = 0; i < 4; i++) {
+                typedef float quad __attribute__((vector_size(16)));
+                const cl_floats whole = tiles[i][lane % 4];
+                const size_t at = lane / 4 * 4;
+                const quad part = {whole[at], whole[at + 1], whole[at + 2], whole[at + 3]};
+                memcpy(soft + lane * pitch + first + 4 * i, &part, sizeof part);
+            }
+        }
+    }
+    for (size_t lane = 0; lane < used; lane++) {
+        for (size_t i = first; i < count; i++)
+            soft[lane * pitch + i] = vectors[i * CL_FLOAT_LANES + lane];
+    }
+}
+
+const cl_lane_kernels CL_AT_LEVEL(cl_lane) = {measure,        quantise,      gather,
+                                              slice,          scatter,       blend,
+                                              CL_FLOAT_LANES, gather_floats, scatter_floats};

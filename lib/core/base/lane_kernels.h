@@ -5,7 +5,7 @@
 
 #include "base/simd.h"
 
-enum { CL_LANES = 64 };
+enum { CL_LANES = 64, CL_MOST_FLOAT_LANES = 16 };
 
 // One byte a lane. A uint64_t holds one bit a lane.
 typedef struct {
@@ -31,6 +31,15 @@ struct cl_lane_kernels {
 
     // In the chosen lanes, copies `count` rows from bytes that need not be aligned.
     void (*blend)(cl_row *rows, const uint8_t *source, size_t count, uint64_t lanes);
+
+    // A vector of floats has this many lanes, of which the two below fill and read `used`.
+    size_t float_lanes;
+
+    // Lane l of vector i is soft[l * pitch + i], limited to what counts as certain, or 0 for NaN.
+    void (*gather_floats)(const float *soft, size_t pitch, size_t used, size_t count,
+                          float *vectors);
+    void (*scatter_floats)(const float *vectors, size_t count, float *soft, size_t pitch,
+                           size_t used);
 };
 
 #endif

@@ -78,10 +78,20 @@ static inline unsigned cl_parity(uint64_t value)
     return (unsigned)__builtin_parityll(value);
 }
 
+// One bit a byte, the highest first.
+static inline void cl_write_symbol(unsigned symbol, unsigned width, uint8_t *bits)
+{
+    for (unsigned i = 0; i < width; i++)
+        bits[i] = symbol >> (width - 1 - i) & 1;
+}
+
+// Hashes of its multiples are the SplitMix64 sequence.
+#define CL_HASH_STEP UINT64_C(0x9e3779b97f4a7c15)
+
 // Spreads every input bit over the whole result (the SplitMix64 finaliser).
 static inline uint64_t cl_hash(uint64_t value)
 {
-    value += 0x9e3779b97f4a7c15;
+    value += CL_HASH_STEP;
     value = (value ^ value >> 30) * 0xbf58476d1ce4e5b9;
     value = (value ^ value >> 27) * 0x94d049bb133111eb;
     return value ^ value >> 31;

@@ -13,6 +13,8 @@ typedef struct cl_viterbi_kernels cl_viterbi_kernels;
 typedef struct cl_dsp_kernels cl_dsp_kernels;
 typedef struct cl_ldpc_kernels cl_ldpc_kernels;
 typedef struct cl_belief_kernels cl_belief_kernels;
+typedef struct cl_bcjr_kernels cl_bcjr_kernels;
+typedef struct cl_block_kernels cl_block_kernels;
 
 typedef struct {
     const char *name;
@@ -21,6 +23,8 @@ typedef struct {
     const cl_dsp_kernels *dsp;
     const cl_ldpc_kernels *ldpc;
     const cl_belief_kernels *belief;
+    const cl_bcjr_kernels *bcjr;
+    const cl_block_kernels *block;
 } cl_simd;
 
 // The best level that the processor has, or the one in CODELINK_SIMD; NULL on failure.

@@ -37,7 +37,9 @@ typedef float cl_floats __attribute__((vector_size(CL_VECTOR_BYTES)));
 //   cl_spread                    0xff in the bytes that a mask names
 //   cl_zip_low, cl_zip_high      interleave half the bytes of two vectors, quad by quad
 //   cl_narrow                    four vectors of integers as one of bytes, saturating
-//   cl_least_floats              the second where the first is NaN
+//   cl_best                      the larger of floats that are not positive
+//   cl_zip_floats_low, _high     likewise, for floats
+//   cl_least_floats, cl_most_floats   the second where the first is NaN
 //   cl_in_register               its argument, which the compiler then does not load again
 //   cl_load_quads                quad q from sources[16 * q] + offset
 enum { CL_QUADS = CL_VECTOR_BYTES / 16 };
@@ -99,6 +101,22 @@ static inline cl_bytes cl_zip_low(cl_bytes a, cl_bytes b)
 static inline cl_bytes cl_zip_high(cl_bytes a, cl_bytes b)
 {
     return CL_INTRINSIC(unpackhi_epi8, a, b);
+}
+
+// As integers, which leaves the floating-point adders to add.
+static inline cl_floats cl_best(cl_floats a, cl_floats b)
+{
+    return (cl_floats)CL_INTRINSIC(min_epu32, a, b);
+}
+
+static inline cl_floats cl_zip_floats_low(cl_floats a, cl_floats b)
+{
+    return (cl_floats)CL_INTRINSIC(unpacklo_epi32, a, b);
+}
+
+static inline cl_floats cl_zip_floats_high(cl_floats a, cl_floats b)
+{
+    return (cl_floats)CL_INTRINSIC(unpackhi_epi32, a, b);
 }
 
 // Left alone, GCC loads a value again for each use, and loads are the scarcer resource.
@@ -165,6 +183,11 @@ static inline cl_floats cl_least_floats(cl_floats a, cl_floats b)
     return _mm512_min_ps(a, b);
 }
 
+static inline cl_floats cl_most_floats(cl_floats a, cl_floats b)
+{
+    return _mm512_max_ps(a, b);
+}
+
 static inline cl_bytes cl_load_quads(const int8_t *const *sources, size_t offset)
 {
     return (cl_bytes)_mm512_inserti64x4(_mm512_castsi256_si512(cl_load_two_quads(sources, offset)),
@@ -221,6 +244,11 @@ static inline cl_bytes cl_narrow(const cl_ints wide[4])
 static inline cl_floats cl_least_floats(cl_floats a, cl_floats b)
 {
     return _mm256_min_ps(a, b);
+}
+
+static inline cl_floats cl_most_floats(cl_floats a, cl_floats b)
+{
+    return _mm256_max_ps(a, b);
 }
 
 #else
@@ -361,8 +389,33 @@ static inline cl_bytes cl_narrow(const cl_ints wide[4])
 
 static inline cl_floats cl_least_floats(cl_floats a, cl_floats b)
 {
-    const cl_ints first = a < b;
-    return (cl_floats)(((cl_ints)a & first) | ((cl_ints)b & ~first));
+    cl_floats least;
+    for (int i = 0; i < 4; i++)
+        least[i] = a[i] < b[i] ? a[i] : b[i];
+    return least;
+}
+
+static inline cl_floats cl_most_floats(cl_floats a, cl_floats b)
+{
+    cl_floats most;
+    for (int i = 0; i < 4; i++)
+        most[i] = a[i] > b[i] ? a[i] : b[i];
+    return most;
+}
+
+static inline cl_floats cl_best(cl_floats a, cl_floats b)
+{
+    return cl_most_floats(a, b);
+}
+
+static inline cl_floats cl_zip_floats_low(cl_floats a, cl_floats b)
+{
+    return (cl_floats){a[0], b[0], a[1], b[1]};
+}
+
+static inline cl_floats cl_zip_floats_high(cl_floats a, cl_floats b)
+{
+    return (cl_floats){a[2], b[2], a[3], b[3]};
 }
 
 #endif

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Frames of any family: whole words, and then perhaps a shortened one.
+#include "code/code.h"
+
 #include "base/error.h"
 #include "base/numbers.h"
-#include "base/pool.h"
 #include "code/names.h"
 
-#include <stdio.h>
 #include <string.h>
 
 enum {
@@ -15,48 +14,31 @@ enum {
     MAX_CODED_BITS = 1 << 29,
 };
 
-typedef struct {
-    size_t words;       // whole ones
-    cl_frame_size rest; // the shortened word; zero if there is none
-    cl_frame_size size;
-} frame_layout;
-
-struct codelink_code {
-    cl_pool pool;
-    const cl_family *family;
-    void *inner;
-    cl_frame_size word;
-    size_t inner_k; // the size that `inner` has now
-    frame_layout frame;
-    cl_frame_size largest;
-    float *converted;
-    size_t converted_room;
-};
-
 static bool resize_inner(codelink_code *code, cl_frame_size *size, codelink_error *error)
 {
     if (!code->family->resize)
-        return CL_INVALID(
-            error, "this code turns %zu bits into %zu, and %zu %s are left over from that",
-            code->word.k, code->word.n, size->k + size->n, size->k ? "bits" : "coded bits");
+        return CL_INVALID(error, "this code turns %zu bits into %zu, which leaves %zu %s over",
+                          code->word.k, code->word.n, size->k + size->n,
+                          size->k ? "bits" : "coded bits");
     if (!code->family->resize(code->inner, size, error))
         return false;
     code->inner_k = size->k;
     return true;
 }
 
-// For a size that has worked before.
-static void use_word_size(codelink_code *code, size_t k)
+cl_frame_size cl_use_word(codelink_code *code, size_t index)
 {
-    if (code->inner_k != k)
-        resize_inner(code, &(cl_frame_size){.k = k}, NULL);
+    const cl_frame_size word = index < code->frame.words ? code->word : code->frame.rest;
+    if (code->inner_k != word.k) // a size that has worked before
+        resize_inner(code, &(cl_frame_size){.k = word.k}, NULL);
+    return word;
 }
 
 // One field of `size` is zero.
 static bool resize(codelink_code *code, cl_frame_size size, codelink_error *error)
 {
-    frame_layout frame = {.words = size.k / code->word.k + size.n / code->word.n,
-                          .rest = {size.k % code->word.k, size.n % code->word.n}};
+    cl_frame_layout frame = {.words = size.k / code->word.k + size.n / code->word.n,
+                             .rest = {size.k % code->word.k, size.n % code->word.n}};
     if ((frame.rest.k || frame.rest.n) && !resize_inner(code, &frame.rest, error))
         return false;
     frame.size = (cl_frame_size){frame.words * code->word.k + frame.rest.k,
@@ -65,40 +47,16 @@ static bool resize(codelink_code *code, cl_frame_size size, codelink_error *erro
     return true;
 }
 
-size_t cl_algorithm_index(const char *const *algorithms, const char *name)
-{
-    size_t index = 0;
-    while (name && algorithms[index] && strcmp(algorithms[index], name) != 0)
-        index++;
-    return index;
-}
-
-static bool check_algorithm(const cl_family *family, const char *name, codelink_error *error)
-{
-    const char *const *known = family->algorithms;
-    if (known[cl_algorithm_index(known, name)])
-        return true;
-    char list[200] = "";
-    for (size_t i = 0; known[i]; i++)
-        snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s",
-                 i == 0         ? ""
-                 : known[i + 1] ? ", "
-                                : " or ",
-                 known[i]);
-    return CL_INVALID(error, "the algorithm of %s is %s, not '%.40s'", family->noun, list, name);
-}
-
-static bool check_settings(const cl_family *family, const codelink_code_settings *settings,
+static bool check_settings(const cl_family *family, codelink_code_settings *settings,
                            codelink_error *error)
 {
-    if (!check_algorithm(family, settings->algorithm, error))
-        return false;
-    if (!family->has_modes && settings->mode && strcmp(settings->mode, "terminated") != 0)
-        return CL_INVALID(error, "the mode '%.40s' is for trellis codes, not for %s",
-                          settings->mode, family->noun);
-    if (!family->iterates && settings->iterations)
-        return CL_INVALID(error, "the decoder of %s does not iterate", family->noun);
-    return cl_check_range((double)settings->frame_bits, 0, CODELINK_MAX_FRAME_BITS, "frame_bits",
+    if (family->algorithms && settings->algorithm &&
+        strcmp(settings->algorithm, CL_NO_DECODER) == 0)
+        settings->algorithm = family->unlimited_algorithm;
+    return (!family->algorithms ||
+            cl_check_algorithm(family->algorithms, settings->algorithm, family->noun, error)) &&
+           cl_check_settings_apply(family, settings, error) &&
+           cl_check_range((double)settings->frame_bits, 0, CODELINK_MAX_FRAME_BITS, "frame_bits",
                           error) &&
            cl_check_range(settings->iterations, 0, CODELINK_MAX_ITERATIONS, "the iterations",
                           error);
@@ -121,7 +79,7 @@ static bool set_up_frames(codelink_code *code, size_t frame_bits, codelink_error
 codelink_code *codelink_code_create(const char *name, const codelink_code_settings *settings,
                                     codelink_error *error)
 {
-    const codelink_code_settings chosen = settings ? *settings : (codelink_code_settings){0};
+    codelink_code_settings chosen = settings ? *settings : (codelink_code_settings){0};
     cl_code_name parsed;
     if (!cl_code_name_parse(name, &parsed, error) || !check_settings(parsed.family, &chosen, error))
         return NULL;
@@ -154,6 +112,13 @@ size_t codelink_code_n(const codelink_code *code)
     return code->frame.size.n;
 }
 
+size_t cl_code_length_for(const codelink_code *code, size_t k)
+{
+    if (code->family->length_for)
+        return code->family->length_for(code->inner, k);
+    return k % code->word.k ? 0 : k / code->word.k * code->word.n;
+}
+
 bool codelink_code_set_k(codelink_code *code, size_t k, codelink_error *error)
 {
     return cl_check_range((double)k, 1, (double)code->largest.k, "the bits in a frame", error) &&
@@ -167,128 +132,110 @@ bool codelink_code_set_n(codelink_code *code, size_t n, codelink_error *error)
            resize(code, (cl_frame_size){.n = n}, error);
 }
 
-static cl_frame_size word_at(const codelink_code *code, size_t index)
-{
-    return index < code->frame.words ? code->word : code->frame.rest;
-}
-
-static size_t words_in_frame(const codelink_code *code)
-{
-    return code->frame.words + (code->frame.rest.k > 0);
-}
-
 // The words of all frames can then be handed over together.
 static bool has_one_word_size(const codelink_code *code)
 {
     return !code->frame.words || !code->frame.rest.k;
 }
 
-bool codelink_code_positions(codelink_code *code, int64_t *positions, codelink_error *error)
-{
-    for (size_t i = 0; i < words_in_frame(code); i++) {
-        const cl_frame_size word = word_at(code, i);
-        use_word_size(code, word.k);
-        if (!code->family->positions || !code->family->positions(code->inner, positions))
-            return CL_INVALID(error, "the code is not systematic");
-        for (size_t bit = 0; bit < word.k; bit++, positions++)
-            *positions += *positions < 0 ? 0 : (int64_t)(i * code->word.n);
-    }
-    return true;
-}
-
-static void encode_words(codelink_code *code, cl_frame_size word, const uint8_t *bits, size_t count,
-                         uint8_t *coded)
-{
-    use_word_size(code, word.k);
-    code->family->encode(code->inner, bits, count, coded);
-}
-
 void codelink_code_encode(codelink_code *code, const uint8_t *bits, size_t frames, uint8_t *coded)
 {
-    const frame_layout *frame = &code->frame;
+    const cl_frame_layout *frame = &code->frame;
     if (has_one_word_size(code)) {
-        encode_words(code, word_at(code, 0), bits, frames * words_in_frame(code), coded);
+        cl_use_word(code, 0);
+        code->family->encode(code->inner, bits, frames * cl_words_in_frame(code), coded);
         return;
     }
-    for (size_t i = 0; i < frames; i++, bits += frame->size.k, coded += frame->size.n) {
-        encode_words(code, code->word, bits, frame->words, coded);
-        encode_words(code, frame->rest, bits + frame->words * code->word.k, 1,
-                     coded + frame->words * code->word.n);
-    }
+    // One size at a time, since changing it can take as long as a word.
+    cl_use_word(code, 0);
+    for (size_t i = 0; i < frames; i++)
+        code->family->encode(code->inner, bits + i * frame->size.k, frame->words,
+                             coded + i * frame->size.n);
+    cl_use_word(code, frame->words);
+    for (size_t i = 1; i <= frames; i++)
+        code->family->encode(code->inner, bits + i * frame->size.k - frame->rest.k, 1,
+                             coded + i * frame->size.n - frame->rest.n);
 }
 
-// Decodes words of one size, of which every `per_frame` share a report.
-static void decode_words(codelink_code *code, cl_frame_size word, cl_received received,
+// Decodes words of the size in use, of which every `per_frame` share a report.
+static void decode_words(const codelink_code *code, cl_frame_size word, cl_received received,
                          size_t per_frame, const codelink_decoded *out)
 {
-    const size_t count = received.words;
-    use_word_size(code, word.k);
-    if (!out->reports) {
+    if (!out->reports || per_frame == 1) {
         code->family->decode(code->inner, &received, out);
         return;
     }
-    for (size_t done = 0; done < count; done += REPORTED_WORDS) {
-        const size_t now = cl_min(REPORTED_WORDS, count - done);
+    for (size_t done = 0; done < received.words; done += REPORTED_WORDS) {
+        const size_t count = cl_min(REPORTED_WORDS, received.words - done);
         codelink_frame_report reports[REPORTED_WORDS] = {0};
         codelink_decoded part =
             cl_decoded_after(&(codelink_decoded){out->bits, out->posteriors, NULL}, done, word.k);
         part.reports = reports;
         code->family->decode(code->inner,
-                             &(cl_received){received.soft + done * word.n, now, received.scaled},
+                             &(cl_received){received.soft + done * word.n, count, received.type},
                              &part);
-        for (size_t i = 0; i < now; i++) {
-            codelink_frame_report *report = &out->reports[(done + i) / per_frame];
-            report->failed |= reports[i].failed;
-            report->iterations = (unsigned)cl_max(report->iterations, reports[i].iterations);
-        }
+        for (size_t i = 0; i < count; i++)
+            cl_merge_report(&out->reports[(done + i) / per_frame], reports[i]);
     }
 }
 
-static void decode_floats(codelink_code *code, const float *soft, size_t frames, bool scaled,
-                          const codelink_decoded *out)
+void cl_code_decode(codelink_code *code, cl_received received, const codelink_decoded *out)
 {
-    const frame_layout *frame = &code->frame;
+    const cl_frame_layout *frame = &code->frame;
+    const size_t frames = received.words;
+    const size_t words = cl_words_in_frame(code);
     if (out->reports)
         memset(out->reports, 0, frames * sizeof *out->reports);
+    const cl_frame_size first = cl_use_word(code, 0);
     if (has_one_word_size(code)) {
-        decode_words(code, word_at(code, 0),
-                     (cl_received){soft, frames * words_in_frame(code), scaled},
-                     words_in_frame(code), out);
+        decode_words(code, first, (cl_received){received.soft, frames * words, received.type},
+                     words, out);
         return;
     }
-    for (size_t i = 0; i < frames; i++, soft += frame->size.n) {
-        const codelink_decoded whole = cl_decoded_after(out, i, frame->size.k);
-        decode_words(code, code->word, (cl_received){soft, frame->words, scaled}, frame->words,
-                     &whole);
-        const codelink_decoded rest = cl_decoded_after(
-            &(codelink_decoded){whole.bits, whole.posteriors, NULL}, frame->words, code->word.k);
-        decode_words(code, frame->rest,
-                     (cl_received){soft + frame->words * code->word.n, 1, scaled}, 1,
-                     &(codelink_decoded){rest.bits, rest.posteriors, whole.reports});
+    for (size_t i = 0; i < frames; i++) {
+        const codelink_decoded own = cl_decoded_after(out, i, frame->size.k);
+        decode_words(code, first,
+                     (cl_received){received.soft + i * frame->size.n, frame->words, received.type},
+                     words, &own);
     }
+    cl_use_word(code, frame->words);
+    for (size_t i = 0; i < frames; i++) {
+        const codelink_decoded own = cl_decoded_after(out, i, frame->size.k);
+        codelink_decoded rest = cl_decoded_after(
+            &(codelink_decoded){own.bits, own.posteriors, NULL}, frame->words, first.k);
+        rest.reports = own.reports;
+        decode_words(code, frame->rest,
+                     (cl_received){received.soft + (i + 1) * frame->size.n - frame->rest.n, 1,
+                                   received.type},
+                     words, &rest);
+    }
+}
+
+bool cl_code_widen(codelink_code *code, codelink_input_type type, const void *values, size_t count,
+                   const float **soft, codelink_error *error)
+{
+    *soft = type == CODELINK_FLOAT_INPUT ? values : code->converted;
+    if (type == CODELINK_INT8_INPUT)
+        codelink_soft_from_int8(values, count, code->converted);
+    if (type == CODELINK_HARD_INPUT)
+        return codelink_soft_from_hard(values, count, code->converted, error);
+    return cl_check_range(type, CODELINK_FLOAT_INPUT, CODELINK_HARD_INPUT, "the input type", error);
 }
 
 bool codelink_code_decode_into(codelink_code *code, codelink_input_type type, const void *received,
                                size_t frames, const codelink_decoded *out, codelink_error *error)
 {
-    if (!cl_check_range(type, CODELINK_FLOAT_INPUT, CODELINK_HARD_INPUT, "the input type", error))
-        return false;
-    if (type == CODELINK_FLOAT_INPUT) {
-        decode_floats(code, received, frames, true, out);
-        return true;
-    }
     const cl_frame_size size = code->frame.size;
     // A power of two divides evenly among a decoder's lanes.
-    const size_t batch = (size_t)1 << cl_log2(code->converted_room / size.n);
+    const size_t batch =
+        type == CODELINK_FLOAT_INPUT ? frames : (size_t)1 << cl_log2(code->converted_room / size.n);
     for (size_t done = 0; done < frames; done += batch) {
-        const size_t count = cl_min(batch, frames - done);
-        const void *bytes = (const uint8_t *)received + done * size.n;
-        if (type == CODELINK_INT8_INPUT)
-            codelink_soft_from_int8(bytes, count * size.n, code->converted);
-        else if (!codelink_soft_from_hard(bytes, count * size.n, code->converted, error))
+        cl_received part = {NULL, cl_min(batch, frames - done), type};
+        if (!cl_code_widen(code, type, (const uint8_t *)received + done * size.n,
+                           part.words * size.n, &part.soft, error))
             return false;
-        const codelink_decoded part = cl_decoded_after(out, done, size.k);
-        decode_floats(code, code->converted, count, false, &part);
+        const codelink_decoded results = cl_decoded_after(out, done, size.k);
+        cl_code_decode(code, part, &results);
     }
     return true;
 }

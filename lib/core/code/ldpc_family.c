@@ -3,13 +3,15 @@
 #include "base/bit_rows.h"
 #include "base/error.h"
 #include "base/numbers.h"
-#include "code/names.h"
+#include "code/options.h"
 #include "ldpc/encoder.h"
+#include "ldpc/min_sum.h"
 #include "ldpc/sources.h"
 #include "ldpc/sum_product.h"
+#include "ldpc/trace.h"
 
-#include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 enum { DEFAULT_ITERATIONS = 50 };
 
@@ -38,34 +40,23 @@ static const struct {
     {"ar4ja", cl_matrix_ar4ja}, {"nr", cl_matrix_nr},
 };
 
-// Takes the options off the end of a path.
-static bool split_options(char *path, uint32_t *circulant_size, bool *as_gr_fec,
-                          codelink_error *error)
+static cl_matrix *read_matrix(const cl_code_name *name, bool *as_gr_fec, codelink_error *error)
 {
-    for (char *comma = strrchr(path, ','); comma; *comma = 0, comma = strrchr(path, ',')) {
-        char option[CL_MAX_NAME_LENGTH + 1];
-        cl_code_name_normalise(comma + 1, strlen(comma + 1), option);
-        if (strcmp(option, "order=gr-fec") == 0)
-            *as_gr_fec = true;
-        else if (strncmp(option, "z=", 2) != 0)
-            break;
-        else if (!cl_parse_count(option + 2, "the circulant size z", 1, CL_MAX_COLUMNS,
-                                 circulant_size, error))
-            return false;
-    }
-    return true;
-}
-
-static cl_matrix *read_matrix(const cl_code_name *name, const char *plain, bool *as_gr_fec,
-                              codelink_error *error)
-{
-    char path[CL_MAX_NAME_LENGTH + 1];
-    snprintf(path, sizeof path, "%s",
-             strncmp(plain, "h=", 2) == 0 ? strchr(name->parameters, '=') + 1 : name->parameters);
+    static const char *const KEYS[] = {"H", "z", "order", NULL};
+    cl_options options;
     uint32_t circulant_size = 0;
-    if (!split_options(path, &circulant_size, as_gr_fec, error))
+    if (!cl_options_parse(&options, name->parameters, KEYS, error) ||
+        !cl_option_count(&options, "z", 1, CL_MAX_COLUMNS, &circulant_size, error))
         return NULL;
-    cl_text *text = cl_code_name_text(name, path, error);
+    const char *rows = cl_option(&options, "H");
+    const char *order = cl_option(&options, "order");
+    *as_gr_fec = order != NULL;
+    if ((rows && *options.head) || (order && strcasecmp(order, "gr-fec") != 0)) {
+        cl_report(error, CODELINK_INVALID,
+                  "an LDPC code takes a file or H=ROWS, and then z=N or order=gr-fec");
+        return NULL;
+    }
+    cl_text *text = cl_code_name_text(name, rows ? rows : options.head, error);
     cl_matrix *matrix = text ? cl_matrix_from_text(text, circulant_size, error) : NULL;
     cl_object_destroy(text);
     return matrix;
@@ -82,7 +73,7 @@ static cl_matrix *find_matrix(const cl_code_name *name, bool *as_gr_fec, codelin
             (plain[length] == '-' || !plain[length]))
             return STANDARDS[i].build(plain + length + (plain[length] == '-'), error);
     }
-    return read_matrix(name, plain, as_gr_fec, error);
+    return read_matrix(name, as_gr_fec, error);
 }
 
 static bool place_bits(ldpc_code *code, codelink_error *error)
@@ -117,8 +108,7 @@ static bool set_up(ldpc_code *code, const codelink_code_settings *settings, code
                                 &code->pool, error) ||
         !place_bits(code, error))
         return false;
-    const cl_stopping stopping = {settings->iterations ? settings->iterations : DEFAULT_ITERATIONS,
-                                  !settings->no_early_stop};
+    const cl_stopping stopping = cl_stopping_for(settings, DEFAULT_ITERATIONS);
     if (code->algorithm == MIN_SUM)
         return cl_min_sum_create(&code->min_sum, code->matrix, &code->form, code->whole.size,
                                  stopping, simd, &code->pool, error);
@@ -140,7 +130,7 @@ static void *create(const cl_code_name *name, const codelink_code_settings *sett
     ldpc_code *code = cl_object_create(sizeof *code, error);
     if (!code)
         return NULL;
-    code->algorithm = cl_algorithm_index(ALGORITHMS, settings->algorithm);
+    code->algorithm = cl_name_index(ALGORITHMS, settings->algorithm);
     code->matrix = find_matrix(name, &code->as_gr_fec, error);
     if (code->matrix && set_up(code, settings, error)) {
         *size = code->whole.size;
@@ -192,6 +182,28 @@ static bool positions(const void *object, int64_t *places)
     return true;
 }
 
+static bool trace(void *object, const cl_received *received, const codelink_decoded *result,
+                  cl_tracer *tracer, codelink_error *error)
+{
+    ldpc_code *code = object;
+    if (cl_matrix_ones(code->matrix) > CL_MAX_TRACED_ONES)
+        return CL_INVALID(error, "a trace is for a small example: at most %d ones in H",
+                          CL_MAX_TRACED_ONES);
+    cl_traced_ldpc traced = {code->matrix, code->algorithm == FLOODING_SUM_PRODUCT,
+                             cl_sum_product_step, &code->sum_product};
+    if (code->algorithm == MIN_SUM) {
+        cl_min_sum_start(&code->min_sum, code->placement, received->soft);
+        traced.advance = cl_min_sum_step;
+        traced.decoder = &code->min_sum;
+        cl_trace_title(
+            tracer, "Min-sum scales and rounds the received values, and corrects each minimum by "
+                    "the next two. To check a calculation by hand, use sum-product-flooding.");
+    } else {
+        cl_sum_product_start(&code->sum_product, code->placement, received);
+    }
+    return cl_trace_ldpc(&traced, result->reports->iterations, tracer, error);
+}
+
 const cl_family cl_ldpc_family = {
     .noun = "an LDPC code",
     .algorithms = ALGORITHMS,
@@ -202,4 +214,5 @@ const cl_family cl_ldpc_family = {
     .encode = encode,
     .decode = decode,
     .positions = positions,
+    .trace = trace,
 };

@@ -7,8 +7,8 @@
 #include "trellis/puncturing.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static const struct {
     const char *form;
@@ -38,9 +38,40 @@ static const struct {
      NULL,
      true,
      {"ldpc:FILE", "LDPC, from an alist, a .qc file, 0/1 rows, or shifts (ldpc:FILE,z=27)"}},
+    {"turbo",
+     &cl_turbo_family,
+     NULL,
+     true,
+     {"turbo:13,15", "turbo; add ,k=6144 and ,seed=N or ,f1=263,f2=480 or ,file=PATH"}},
+    {"linear",
+     &cl_block_family,
+     NULL,
+     true,
+     {"linear:G=10011,01110", "linear, from the rows of G or H (linear:H=...), or from a file"}},
+    {"cyclic",
+     &cl_block_family,
+     NULL,
+     false,
+     {"cyclic:7,1+X+X^3", "cyclic, from its length and generator"}},
+    {"hamming",
+     &cl_block_family,
+     NULL,
+     false,
+     {"hamming:7,4", "Hamming, also extended (hamming:8,4) or shortened (hamming:12,8)"}},
+    {"golay", &cl_block_family, NULL, false, {"golay:24,12", "Golay; also golay:23,12"}},
+    {"repeat", &cl_block_family, NULL, false, {"repeat:3", "repetition"}},
+    {"parity", &cl_block_family, NULL, false, {"parity:4", "three bits and their parity"}},
+    {"codebook",
+     &cl_block_family,
+     NULL,
+     true,
+     {"codebook:000,011,101,111", "any list of words, linear or not, or a file of them"}},
 };
 
 static const codelink_code_listing EXAMPLES[] = {
+    {"hamming:7,4+conv:7,5", "concatenation, the outer code first"},
+    {"golay:24,12+interleave+ccsds", "the same with an interleaver; also interleave:rows=24"},
+    {"turbo:ccsds-1784-1/3", "CCSDS: k of 1784, 3568, 7136 or 8920; rate 1/2, 1/3, 1/4 or 1/6"},
     {"ldpc:H=101010,100101,011001", "LDPC, from the rows of H"},
     {"ldpc:wifi-1944-1/2", "802.11n: 648, 1296 or 1944 bits; rate 1/2, 2/3, 3/4 or 5/6"},
     {"ldpc:dvbs2-64800-1/2", "DVB-S2: 64800 or 16200 bits; rate 1/4 to 9/10"},
@@ -115,13 +146,55 @@ static bool parse_form(const char *text, size_t length, cl_code_name *name, code
             snprintf(name->parameters, sizeof name->parameters, "%.*s", (int)(length - start),
                      text + start);
         else
-            return CL_INVALID(error, "a file must follow, as in %s", FORMS[i].listing.name);
+            return CL_INVALID(error, "more must follow, as in %s", FORMS[i].listing.name);
         return true;
     }
     return CL_INVALID(error,
-                      "'%.*s' is not a code; try ccsds, conv:171,133, rsc:13,15 or fsm:FILE, or "
+                      "'%.*s' is not a code; try ccsds, conv:171,133, hamming:7,4 or ldpc:FILE, or "
                       "list them with 'codelink codes'",
                       (int)cl_min(length, 60), text);
+}
+
+void cl_copy_trimmed(const char *text, size_t length, char *out)
+{
+    const size_t start = cl_min(strspn(text, " \t"), length);
+    while (length > start && (text[length - 1] == ' ' || text[length - 1] == '\t'))
+        length--;
+    memcpy(out, text + start, length - start);
+    out[length - start] = 0;
+}
+
+const char *cl_interleaver_options(const char *name)
+{
+    static const char WORD[] = "interleave";
+    name += strspn(name, " \t");
+    if (strncasecmp(name, WORD, strlen(WORD)) != 0)
+        return NULL;
+    name += strlen(WORD);
+    name += strspn(name, " \t");
+    return *name == ':' ? name + 1 : *name == '+' || !*name ? "" : NULL;
+}
+
+static bool starts_stage(const char *text)
+{
+    char word[CL_MAX_NAME_LENGTH + 1];
+    cl_code_name_normalise(text, strcspn(text, ":@+"), word);
+    bool known = cl_interleaver_options(text) != NULL;
+    for (size_t i = 0; i < CL_COUNT(FORMS); i++)
+        known |= strcmp(word, FORMS[i].form) == 0;
+    for (size_t i = 0; i < CL_COUNT(PRESETS); i++)
+        known |= strcmp(word, PRESETS[i].listing.name) == 0;
+    // Any word before a colon is meant for a form, and gets the error of an unknown one.
+    return known ||
+           (text[strcspn(text, ":@+")] == ':' && !word[strspn(word, "abcdefghijklmnopqrstuvwxyz")]);
+}
+
+size_t cl_first_stage_length(const char *text)
+{
+    const char *plus = strchr(text, '+');
+    while (plus && !starts_stage(plus + 1))
+        plus = strchr(plus + 1, '+');
+    return plus ? (size_t)(plus - text) : strlen(text);
 }
 
 bool cl_code_name_parse(const char *text, cl_code_name *name, codelink_error *error)
@@ -132,9 +205,13 @@ bool cl_code_name_parse(const char *text, cl_code_name *name, codelink_error *er
     if (length > CL_MAX_NAME_LENGTH)
         return CL_INVALID(error, "a code name may have at most %d characters", CL_MAX_NAME_LENGTH);
 
+    *name = (cl_code_name){.family = &cl_serial_family, .form = ""};
+    if (cl_first_stage_length(text) < length) {
+        memcpy(name->parameters, text, length);
+        return true;
+    }
+
     // A path may hold an @ too, so only a last part that looks like a pattern is one.
-    name->puncturing[0] = 0;
-    name->no_files = false;
     const char *at = strrchr(text, '@');
     if (at && !at[1 + strspn(at + 1, "0123456789/, ")]) {
         cl_code_name_normalise(at + 1, strlen(at + 1), name->puncturing);
@@ -154,7 +231,7 @@ bool cl_code_name_parse(const char *text, cl_code_name *name, codelink_error *er
     }
     if (!parse_form(text, length, name, error))
         return false;
-    return !name->puncturing[0] || name->build_trellis ||
+    return !name->puncturing[0] || name->build_trellis || name->family->punctures ||
            CL_INVALID(error, "%s cannot be punctured with @", name->family->noun);
 }
 
@@ -164,7 +241,7 @@ bool codelink_code_is_trellis(const char *name)
     return cl_code_name_parse(name, &parsed, NULL) && parsed.build_trellis;
 }
 
-static bool may_open(const cl_code_name *name, const char *path, codelink_error *error)
+bool cl_code_name_may_open(const cl_code_name *name, const char *path, codelink_error *error)
 {
     return !name->no_files || CL_INVALID(error, "the code is in a file, %.300s", path);
 }
@@ -174,29 +251,19 @@ cl_text *cl_code_name_text(const cl_code_name *name, const char *rows_or_path,
 {
     if (cl_looks_like_bit_rows(rows_or_path))
         return cl_text_create(rows_or_path, strlen(rows_or_path), "the code's name", error);
-    return may_open(name, rows_or_path, error) ? cl_text_read(rows_or_path, error) : NULL;
-}
-
-bool cl_parse_count(const char *text, const char *what, uint32_t least, uint32_t most,
-                    uint32_t *value, codelink_error *error)
-{
-    const size_t digits = strspn(text, "0123456789");
-    const unsigned long long number = strtoull(text, NULL, 10);
-    if (!digits || text[digits] || number < least || number > most)
-        return CL_INVALID(error, "%s must be a whole number from %u to %u, not '%.40s'", what,
-                          least, most, text);
-    *value = (uint32_t)number;
-    return true;
+    return cl_code_name_may_open(name, rows_or_path, error) ? cl_text_read(rows_or_path, error)
+                                                            : NULL;
 }
 
 static cl_trellis *build_trellis(const cl_code_name *name, codelink_error *error)
 {
     if (!name->build_trellis) {
-        cl_report(error, CODELINK_INVALID, "%s has no trellis to stream on: it works in frames",
+        cl_report(error, CODELINK_INVALID,
+                  "%s is no trellis code: it works in frames, under its own decoder",
                   name->family->noun);
         return NULL;
     }
-    if (name->takes_path && !may_open(name, name->parameters, error))
+    if (name->takes_path && !cl_code_name_may_open(name, name->parameters, error))
         return NULL;
     return name->build_trellis(name->parameters, error);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Code names: FORM:PARAMETERS@PUNCTURING, or a preset that stands for the part before the @.
+// Code names: FORM:PARAMETERS@PUNCTURING, or a preset that stands for the part before the @, or
+// several of those joined by +.
 #ifndef CL_NAMES_H
 #define CL_NAMES_H
 
@@ -29,9 +30,16 @@ void cl_code_name_normalise(const char *text, size_t length, char *out);
 cl_text *cl_code_name_text(const cl_code_name *name, const char *rows_or_path,
                            codelink_error *error);
 
-// All of `text` as a whole number in this range. `what` names it in the error.
-bool cl_parse_count(const char *text, const char *what, uint32_t least, uint32_t most,
-                    uint32_t *value, codelink_error *error);
+// Every other file that a name gives must pass this before it is opened.
+bool cl_code_name_may_open(const cl_code_name *name, const char *path, codelink_error *error);
+
+// Up to the first + that another code or an interleaver follows.
+size_t cl_first_stage_length(const char *text);
+
+// What follows "interleave:", if the name is an interleaver's; otherwise NULL.
+const char *cl_interleaver_options(const char *name);
+
+void cl_copy_trimmed(const char *text, size_t length, char *out);
 
 // The punctured trellis that a name stands for.
 cl_trellis *cl_code_name_trellis(const cl_code_name *name, codelink_error *error);

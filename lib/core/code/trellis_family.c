@@ -1,28 +1,24 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Trellis codes in frames.
-#include "base/error.h"
+#include "base/numbers.h"
 #include "code/names.h"
+#include "trellis/bcjr_frames.h"
 #include "trellis/frame_decoder.h"
-#include "trellis/puncturing.h"
+#include "trellis/trace.h"
 
-#include <string.h>
+typedef enum { VITERBI, REFERENCE, LOG_MAP, MAX_LOG } algorithm_kind;
+static const char *const ALGORITHMS[] = {"viterbi", "reference", "log-map", "max-log", NULL};
 
-enum {
-    DEFAULT_FRAME_BITS = 2048,
-    MAX_STEPS_TIMES_STATES = 1 << 28, // the reference decoder keeps two bytes for each
-};
-
-typedef enum { VITERBI, REFERENCE } algorithm_kind;
-static const char *const ALGORITHMS[] = {"viterbi", "reference", NULL};
+enum { POSTERIOR_ROOM = 1 << 20 }; // or one frame, if that is more
 
 typedef struct {
     cl_pool pool;
     cl_trellis *trellis;
-    size_t steps; // of data in a frame
-    bool tail_biting;
-    cl_tail tail;
-    cl_tail_biting biting;
-    cl_frame_decoder decoder;
+    cl_trellis_frame frame;
+    size_t algorithm;
+    cl_frame_decoder viterbi;
+    cl_bcjr_frames bcjr;
+    float *posteriors; // for when only their signs are wanted
 } trellis_code;
 
 static void destroy(void *object)
@@ -32,67 +28,22 @@ static void destroy(void *object)
     cl_object_destroy(code);
 }
 
-static bool steps_for_coded_bits(const trellis_code *code, size_t n, size_t *steps,
-                                 codelink_error *error)
-{
-    const size_t shortest = cl_sent_bits(code->trellis, code->tail.steps + 1);
-    if (n < shortest)
-        return CL_INVALID(error, "%zu coded bits are too few: the shortest frame has %zu%s", n,
-                          shortest, code->tail.steps ? ", with its tail" : "");
-    const size_t whole = cl_steps_within(code->trellis, n);
-    if (cl_sent_bits(code->trellis, whole) != n)
-        return CL_INVALID(error, "no frame has %zu coded bits; the nearest have %zu and %zu", n,
-                          cl_sent_bits(code->trellis, whole),
-                          cl_sent_bits(code->trellis, whole + 1));
-    *steps = whole - code->tail.steps;
-    return true;
-}
-
-static bool resize(void *object, cl_frame_size *size, codelink_error *error)
-{
-    trellis_code *code = object;
-    const unsigned width = code->trellis->input_bits;
-    size_t steps = size->k / width;
-    if (size->k % width)
-        return CL_INVALID(error, "this code takes %u bits a step, and %zu is not a multiple", width,
-                          size->k);
-    if (!size->k && !steps_for_coded_bits(code, size->n, &steps, error))
-        return false;
-    if (code->tail_biting && steps != code->steps &&
-        !cl_tail_biting_resize(&code->biting, code->trellis, steps, error))
-        return false;
-    code->steps = steps;
-    *size = (cl_frame_size){steps * width, cl_sent_bits(code->trellis, steps + code->tail.steps)};
-    return true;
-}
-
-static bool set_mode(trellis_code *code, const char *mode, codelink_error *error)
-{
-    if (!mode || strcmp(mode, "terminated") == 0)
-        return cl_tail_find(&code->tail, code->trellis, &code->pool, error);
-    code->tail_biting = strcmp(mode, "tail-biting") == 0;
-    if (code->tail_biting)
-        return cl_tail_biting_create(&code->biting, code->trellis, &code->pool, error);
-    return strcmp(mode, "truncated") == 0 ||
-           CL_INVALID(error, "a frame's mode is terminated, truncated or tail-biting, not '%.40s'",
-                      mode);
-}
-
 static bool set_up(trellis_code *code, const codelink_code_settings *settings, cl_frame_size *size,
                    codelink_error *error)
 {
-    const cl_trellis *trellis = code->trellis;
-    const bool reference = cl_algorithm_index(ALGORITHMS, settings->algorithm) == REFERENCE;
-    *size = (cl_frame_size){.k = settings->frame_bits};
-    if (!size->k)
-        size->k = DEFAULT_FRAME_BITS - DEFAULT_FRAME_BITS % trellis->input_bits;
-    const size_t longest = (size_t)MAX_STEPS_TIMES_STATES / trellis->states * trellis->input_bits;
-    if (size->k > longest)
-        return CL_INVALID(error, "with %u states the limit is %zu bits a frame; stream longer data",
-                          trellis->states, longest);
-    return set_mode(code, settings->mode, error) && resize(code, size, error) &&
-           cl_frame_decoder_create(&code->decoder, trellis, &code->tail, code->tail_biting,
-                                   reference, code->steps, &code->pool, error);
+    const cl_trellis_frame *frame = &code->frame;
+    cl_pool *pool = &code->pool;
+    code->algorithm = cl_name_index(ALGORITHMS, settings->algorithm);
+    if (!cl_frame_create(&code->frame, code->trellis, settings->mode, settings->frame_bits, pool,
+                         error))
+        return false;
+    *size = cl_frame_size_of(frame, frame->steps);
+    if (code->algorithm >= LOG_MAP)
+        code->posteriors = CL_TAKE(pool, float, cl_max(size->k, POSTERIOR_ROOM));
+    return cl_bcjr_frames_create(&code->bcjr, frame, (cl_bcjr_options){0}, pool, error) &&
+           (code->algorithm >= LOG_MAP ||
+            cl_frame_decoder_create(&code->viterbi, code->trellis, &frame->tail, frame->tail_biting,
+                                    code->algorithm == REFERENCE, frame->steps, pool, error));
 }
 
 static void *create(const cl_code_name *name, const codelink_code_settings *settings,
@@ -108,34 +59,64 @@ static void *create(const cl_code_name *name, const codelink_code_settings *sett
     return NULL;
 }
 
-// Returns the end of what it wrote.
-static uint8_t *encode_frame(const trellis_code *code, const uint8_t *bits, uint8_t *coded)
+static bool resize(void *object, cl_frame_size *size, codelink_error *error)
 {
-    const cl_trellis *trellis = code->trellis;
-    cl_trellis_position position = {0};
-    if (code->tail_biting)
-        position.state = cl_tail_biting_start(&code->biting, trellis, bits, code->steps);
-    coded += cl_trellis_encode(trellis, &position, bits, code->steps, coded);
-    for (size_t left = code->tail.steps; left > 0; left--) {
-        uint8_t input[CL_MAX_INPUT_BITS];
-        cl_write_symbol(code->tail.inputs[left - 1][position.state], trellis->input_bits, input);
-        coded += cl_trellis_encode(trellis, &position, input, 1, coded);
-    }
-    return coded;
+    trellis_code *code = object;
+    return cl_frame_resize(&code->frame, size, error);
+}
+
+static size_t length_for(const void *object, size_t k)
+{
+    const trellis_code *code = object;
+    const size_t width = code->trellis->input_bits;
+    return k % width ? 0 : cl_frame_size_of(&code->frame, k / width).n;
 }
 
 static void encode(void *object, const uint8_t *bits, size_t frames, uint8_t *coded)
 {
     const trellis_code *code = object;
+    const size_t k = code->frame.steps * code->trellis->input_bits;
     for (size_t i = 0; i < frames; i++)
-        coded = encode_frame(code, bits + i * code->steps * code->trellis->input_bits, coded);
+        coded = cl_frame_encode(&code->frame, bits + i * k, coded);
+}
+
+// Hard decisions do not say how sure they are, which the exact sums would need.
+static bool is_exact(const trellis_code *code, const cl_received *received)
+{
+    return code->algorithm != MAX_LOG && received->type != CODELINK_HARD_INPUT;
 }
 
 static void decode(void *object, const cl_received *received, const codelink_decoded *out)
 {
     trellis_code *code = object;
-    if (out->bits)
-        cl_frame_decode(&code->decoder, received->soft, received->words, code->steps, out->bits);
+    const cl_frame_size size = cl_frame_size_of(&code->frame, code->frame.steps);
+    const bool by_signs = out->bits && code->algorithm >= LOG_MAP;
+    if (out->bits && !by_signs)
+        cl_frame_decode(&code->viterbi, received->soft, received->words, code->frame.steps,
+                        out->bits);
+    code->bcjr.lanes.plan.exact = is_exact(code, received);
+    const size_t batch = out->posteriors
+                             ? code->bcjr.lanes.lanes
+                             : cl_min(cl_max(POSTERIOR_ROOM / size.k, 1), code->bcjr.lanes.lanes);
+    for (size_t done = 0; (by_signs || out->posteriors) && done < received->words; done += batch) {
+        const codelink_decoded part = cl_decoded_after(out, done, size.k);
+        const cl_bcjr_io io = {.coded = received->soft + done * size.n,
+                               .bits_out = part.posteriors ? part.posteriors : code->posteriors,
+                               .lanes = cl_min(batch, received->words - done)};
+        cl_bcjr_frames_decode(&code->bcjr, io);
+        if (by_signs)
+            cl_signs_to_bits(io.bits_out, io.lanes * size.k, part.bits);
+    }
+}
+
+static bool trace(void *object, const cl_received *received, const codelink_decoded *result,
+                  cl_tracer *tracer, codelink_error *error)
+{
+    const trellis_code *code = object;
+    if (code->algorithm < LOG_MAP && !result->posteriors)
+        return cl_trace_viterbi(&code->frame, received->soft, result->bits, tracer, error);
+    return cl_trace_bcjr(&code->frame, is_exact(code, received), received->soft, result->bits,
+                         tracer, error);
 }
 
 const cl_family cl_trellis_family = {
@@ -145,6 +126,8 @@ const cl_family cl_trellis_family = {
     .create = create,
     .destroy = destroy,
     .resize = resize,
+    .length_for = length_for,
     .encode = encode,
     .decode = decode,
+    .trace = trace,
 };

@@ -85,4 +85,4 @@ static unsigned check(const cl_beliefs *beliefs, unsigned lanes)
     return lanes;
 }
 
-const cl_belief_kernels CL_AT_LEVEL(cl_belief) = {CL_FLOAT_LANES, iterate, check};
+const cl_belief_kernels CL_AT_LEVEL(cl_belief) = {iterate, check};

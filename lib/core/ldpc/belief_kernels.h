@@ -14,7 +14,6 @@ typedef struct {
 } cl_beliefs;
 
 struct cl_belief_kernels {
-    size_t lanes;
     // In the `fresh` lanes, the messages are taken as zero.
     void (*iterate)(const cl_beliefs *beliefs, unsigned fresh);
     // Of these lanes, the ones where every check holds and no bit is undecided.

@@ -2,6 +2,7 @@
 #include "ldpc/circulants.h"
 
 #include "base/numbers.h"
+#include "ldpc/trace.h"
 
 #include <string.h>
 
@@ -70,7 +71,8 @@ static void choose_form(cl_circulants *form, const cl_matrix *matrix, bool stair
     enum { SHORTEST_STAIRCASE = 16 };
     const uint32_t rows = matrix->rows.count;
     const uint32_t columns = matrix->columns.count;
-    for (uint32_t size = rows; size > 0; size--) {
+    // A matrix small enough to trace gains nothing, and is then decoded row by row, as shown.
+    for (uint32_t size = cl_matrix_ones(matrix) > CL_MAX_TRACED_ONES ? rows : 1; size > 0; size--) {
         if (rows % size || columns % size)
             continue;
         *form =

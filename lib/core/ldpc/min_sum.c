@@ -15,9 +15,10 @@ enum {
 
 static void make_rule(cl_min_sum *decoder, cl_frame_size size)
 {
-    // Low rates need fine steps, and high rates need range. The table spans only 16 steps.
+    // Low rates need fine steps, but the table spans only 16 of them. Higher rates need range: at
+    // rate 1/2, six steps to the unit would double the error floor.
     const double level = cl_working_level(&decoder->level, size, size.n);
-    const double steps = cl_clamp(17 / level, 2, 6);
+    const double steps = cl_clamp(11 / level, 3, 6);
     decoder->steps_per_unit = (float)steps;
     for (size_t i = 0; i < CL_LANES; i++) {
         const double x = (double)(i % 16);
@@ -215,18 +216,25 @@ static uint64_t run_lanes(cl_min_sum *decoder, size_t columns, uint64_t running,
     return running;
 }
 
+static void load_lanes(cl_min_sum *decoder, const cl_placement *placement, const float *soft,
+                       size_t count)
+{
+    const int8_t *sources[CL_LANES];
+    for (size_t lane = 0; lane < CL_LANES; lane++) {
+        if (lane < count)
+            load_frame(decoder, placement, soft + lane * placement->size.n, lane);
+        sources[lane] = decoder->words + cl_min(lane, count - 1) * decoder->pitch;
+    }
+    decoder->simd->lane->gather(sources, cl_round_up(decoder->lanes.columns, 16),
+                                decoder->lanes.posteriors);
+}
+
 static void decode_together(cl_min_sum *decoder, const cl_placement *placement, const float *soft,
                             size_t count, const codelink_decoded *out)
 {
     const cl_lane_kernels *kernels = decoder->simd->lane;
     const cl_frame_size size = placement->size;
-    const int8_t *sources[CL_LANES];
-    for (size_t lane = 0; lane < CL_LANES; lane++) {
-        if (lane < count)
-            load_frame(decoder, placement, soft + lane * size.n, lane);
-        sources[lane] = decoder->words + cl_min(lane, count - 1) * decoder->pitch;
-    }
-    kernels->gather(sources, cl_round_up(decoder->lanes.columns, 16), decoder->lanes.posteriors);
+    load_lanes(decoder, placement, soft, count);
     const size_t columns = cl_round_up(placement->message_end, 16);
     const uint64_t stragglers =
         run_lanes(decoder, columns, UINT64_MAX >> (CL_LANES - count), out->reports);
@@ -259,5 +267,25 @@ void cl_min_sum_decode(cl_min_sum *decoder, const cl_placement *placement, const
             count = 1;
             decode_alone(decoder, placement, soft + done * placement->size.n, &part);
         }
+    }
+}
+
+void cl_min_sum_start(cl_min_sum *decoder, const cl_placement *placement, const float *soft)
+{
+    load_lanes(decoder, placement, soft, 1);
+}
+
+void cl_min_sum_step(void *min_sum, unsigned iteration, float *posteriors, float *messages)
+{
+    const cl_min_sum *decoder = min_sum;
+    const cl_lane_frames *lanes = &decoder->lanes;
+    if (iteration)
+        decoder->simd->ldpc->iterate_lanes(lanes, &decoder->rule, iteration == 1);
+    for (size_t column = 0; column < lanes->columns; column++)
+        posteriors[column] = (int8_t)lanes->posteriors[column].lane[0] / decoder->steps_per_unit;
+    for (const cl_row_group *group = lanes->groups; group->rows; group++) {
+        const int8_t *first = (const int8_t *)(lanes->messages + group->first);
+        for (size_t i = 0; i < (size_t)group->rows * group->degree; i++)
+            *messages++ = first[i * decoder->simd->ldpc->vector_bytes] / decoder->steps_per_unit;
     }
 }

@@ -6,14 +6,9 @@
 #ifndef CL_MIN_SUM_H
 #define CL_MIN_SUM_H
 
+#include "code/scaling.h"
 #include "ldpc/placement.h"
 #include "ldpc/rings.h"
-#include "ldpc/scaling.h"
-
-typedef struct {
-    unsigned iterations;
-    bool early_stop;
-} cl_stopping;
 
 typedef struct {
     const cl_simd *simd;
@@ -38,5 +33,9 @@ bool cl_min_sum_create(cl_min_sum *decoder, const cl_matrix *matrix, const cl_ci
 
 void cl_min_sum_decode(cl_min_sum *decoder, const cl_placement *placement, const float *soft,
                        size_t frames, const codelink_decoded *out);
+
+// For a trace, on a matrix without circulants: loads a frame, and steps it as cl_traced_ldpc says.
+void cl_min_sum_start(cl_min_sum *decoder, const cl_placement *placement, const float *soft);
+void cl_min_sum_step(void *min_sum, unsigned iteration, float *posteriors, float *messages);
 
 #endif

@@ -5,13 +5,11 @@
 
 // No sum of messages overturns it, and they are not lost in its rounding.
 #define CERTAIN 1e4F
-enum { MOST_LANES = 16 };
-
 bool cl_sum_product_create(cl_sum_product *decoder, const cl_matrix *matrix, bool flooding,
                            cl_stopping stopping, const cl_simd *simd, cl_pool *pool,
                            codelink_error *error)
 {
-    const size_t lanes = simd->belief->lanes;
+    const size_t lanes = simd->lane->float_lanes;
     const uint32_t columns = matrix->columns.count;
     *decoder = (cl_sum_product){
         .simd = simd,
@@ -26,23 +24,18 @@ bool cl_sum_product_create(cl_sum_product *decoder, const cl_matrix *matrix, boo
 
 static void set_channel(const cl_sum_product *decoder, size_t column, size_t lane, float value)
 {
-    const size_t at = column * decoder->simd->belief->lanes + lane;
+    const size_t at = column * decoder->simd->lane->float_lanes + lane;
     decoder->beliefs.posteriors[at] = value;
     if (decoder->beliefs.channel)
         decoder->beliefs.channel[at] = value;
 }
 
-static float gain_for(cl_sum_product *decoder, cl_frame_size size, const float *soft)
-{
-    size_t present = 0;
-    const float sum = decoder->simd->lane->measure(soft, size.n, &present);
-    return present ? cl_working_level(&decoder->level, size, present) * (float)present / sum : 1;
-}
-
 static void load_frame(cl_sum_product *decoder, const cl_placement *placement, const float *soft,
                        bool scaled, size_t lane)
 {
-    const float gain = scaled ? 1 : gain_for(decoder, placement->size, soft);
+    const float gain = scaled ? 1
+                              : cl_gain_to_working_level(&decoder->level, decoder->simd->lane,
+                                                         placement->size, soft);
     CL_EACH_RUN (run, placement->sent) {
         for (size_t i = 0; i < run->length; i++)
             set_channel(decoder, run->column + i, lane, cl_limited(gain * *soft++, CERTAIN));
@@ -63,7 +56,7 @@ static void store_frame(const cl_sum_product *decoder, const cl_placement *place
     CL_EACH_RUN (run, placement->message) {
         for (size_t column = run->column; column < run->column + run->length; column++) {
             const float value =
-                decoder->beliefs.posteriors[column * decoder->simd->belief->lanes + lane];
+                decoder->beliefs.posteriors[column * decoder->simd->lane->float_lanes + lane];
             if (out.bits)
                 *out.bits++ = value > 0;
             if (out.posteriors)
@@ -80,23 +73,24 @@ void cl_sum_product_decode(cl_sum_product *decoder, const cl_placement *placemen
 {
     const cl_belief_kernels *kernels = decoder->simd->belief;
     const cl_stopping stopping = decoder->stopping;
-    size_t frames[MOST_LANES] = {0};
-    unsigned iterations[MOST_LANES] = {0};
+    const size_t lanes = decoder->simd->lane->float_lanes;
+    size_t frames[CL_MOST_FLOAT_LANES] = {0};
+    unsigned iterations[CL_MOST_FLOAT_LANES] = {0};
     unsigned running = 0;
     for (size_t next = 0; running || next < received->words;) {
         const unsigned fresh = ~running;
-        for (size_t lane = 0; lane < kernels->lanes && next < received->words; lane++) {
+        for (size_t lane = 0; lane < lanes && next < received->words; lane++) {
             if (running >> lane & 1)
                 continue;
             load_frame(decoder, placement, received->soft + next * placement->size.n,
-                       received->scaled, lane);
+                       received->type == CODELINK_FLOAT_INPUT, lane);
             frames[lane] = next++;
             iterations[lane] = 0;
             running |= 1U << lane;
         }
         kernels->iterate(&decoder->beliefs, fresh);
         const unsigned good = kernels->check(&decoder->beliefs, running);
-        for (size_t lane = 0; lane < kernels->lanes; lane++) {
+        for (size_t lane = 0; lane < lanes; lane++) {
             const codelink_frame_report report = {!(good >> lane & 1), ++iterations[lane]};
             if (running >> lane & 1 && (report.iterations == stopping.iterations ||
                                         (stopping.early_stop && !report.failed))) {
@@ -106,4 +100,23 @@ void cl_sum_product_decode(cl_sum_product *decoder, const cl_placement *placemen
             }
         }
     }
+}
+
+void cl_sum_product_start(cl_sum_product *decoder, const cl_placement *placement,
+                          const cl_received *received)
+{
+    load_frame(decoder, placement, received->soft, received->type == CODELINK_FLOAT_INPUT, 0);
+}
+
+void cl_sum_product_step(void *sum_product, unsigned iteration, float *posteriors, float *messages)
+{
+    const cl_sum_product *decoder = sum_product;
+    const cl_beliefs *beliefs = &decoder->beliefs;
+    const size_t lanes = decoder->simd->lane->float_lanes;
+    if (iteration)
+        decoder->simd->belief->iterate(beliefs, iteration == 1);
+    for (size_t column = 0; column < beliefs->columns; column++)
+        posteriors[column] = beliefs->posteriors[column * lanes];
+    for (size_t one = 0; one < beliefs->checks->start[beliefs->checks->count]; one++)
+        messages[one] = beliefs->messages[one * lanes];
 }

@@ -3,8 +3,9 @@
 #ifndef CL_SUM_PRODUCT_H
 #define CL_SUM_PRODUCT_H
 
+#include "code/scaling.h"
 #include "ldpc/belief_kernels.h"
-#include "ldpc/min_sum.h"
+#include "ldpc/placement.h"
 
 typedef struct {
     const cl_simd *simd;
@@ -19,5 +20,10 @@ bool cl_sum_product_create(cl_sum_product *decoder, const cl_matrix *matrix, boo
 
 void cl_sum_product_decode(cl_sum_product *decoder, const cl_placement *placement,
                            const cl_received *received, const codelink_decoded *out);
+
+// For a trace: loads a frame, and steps it as cl_traced_ldpc says.
+void cl_sum_product_start(cl_sum_product *decoder, const cl_placement *placement,
+                          const cl_received *received);
+void cl_sum_product_step(void *sum_product, unsigned iteration, float *posteriors, float *messages);
 
 #endif

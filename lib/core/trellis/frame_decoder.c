@@ -2,6 +2,7 @@
 #include "trellis/frame_decoder.h"
 
 #include "base/numbers.h"
+#include "trellis/frame.h"
 #include "trellis/puncturing.h"
 
 #include <string.h>
@@ -29,20 +30,12 @@ typedef struct {
     cl_lane_job job;
 } layout;
 
-static size_t wrap_steps(const cl_trellis *trellis)
-{
-    // Paths take longer to merge with more memory and with fewer parity bits.
-    const codelink_rate rate = cl_trellis_rate(trellis);
-    const size_t parity = cl_max(rate.coded_bits, rate.bits + 1) - rate.bits;
-    return (size_t)6 * cl_bit_length(trellis->states) * cl_max(2, rate.coded_bits / parity);
-}
-
 static bool create_lanes(cl_frame_decoder *decoder, size_t max_steps, cl_pool *pool,
                          codelink_error *error)
 {
     const cl_trellis *trellis = decoder->graph.trellis;
     const size_t tail_steps = decoder->tail->steps;
-    decoder->wrap = decoder->tail_biting ? wrap_steps(trellis) : 0;
+    decoder->wrap = decoder->tail_biting ? cl_merging_steps(trellis) : 0;
     const size_t longest = max_steps + 2 * decoder->wrap;
     const size_t usual = cl_max(CACHED_DECISION_BYTES / cl_lanes_step_bytes(&decoder->graph),
                                 SHORTEST_USUAL_STRETCH);

@@ -32,31 +32,46 @@ static bool is_133_171(const cl_trellis *trellis)
     return first == 0133 && second == 0171;
 }
 
-static bool apply_masks(cl_trellis *trellis, const char *masks, codelink_error *error)
+bool cl_read_masks(const char *masks, unsigned count, unsigned *period, uint32_t *sent,
+                   codelink_error *error)
 {
-    const size_t period = strcspn(masks, ",");
-    if (period < 1 || period > CL_MAX_PUNCTURE_PERIOD)
+    const size_t length = strcspn(masks, ",");
+    if (length < 1 || length > CL_MAX_PUNCTURE_PERIOD)
         return CL_INVALID(error, "a puncturing mask must have 1 to %d digits",
                           CL_MAX_PUNCTURE_PERIOD);
-    cl_puncturing puncturing = {.period = (unsigned)period};
-    unsigned count = 0;
+    *period = (unsigned)length;
+    memset(sent, 0, length * sizeof *sent);
+    unsigned given = 0;
     do {
-        if (strspn(masks, "01") != period || strcspn(masks, ",") != period)
+        if (strspn(masks, "01") != length || strcspn(masks, ",") != length)
             return CL_INVALID(error, "puncturing masks must be of 0 and 1, and of one length");
-        for (size_t step = 0; step < period; step++, masks++) {
-            puncturing.sent[step] = (uint16_t)(puncturing.sent[step] << 1 | (*masks == '1'));
-            puncturing.sent_bits += *masks == '1';
-        }
-        count++;
+        for (size_t step = 0; step < length; step++, masks++)
+            sent[step] |= given < count && *masks == '1' ? 1U << given : 0;
+        given++;
     } while (*masks++);
-    if (count != trellis->output_bits)
-        return CL_INVALID(error, "the code has %u outputs and needs a mask for each, not %u",
-                          trellis->output_bits, count);
-    for (size_t step = 0; step < period; step++) {
-        if (!puncturing.sent[step])
+    if (given != count)
+        return CL_INVALID(error, "the code has %u outputs and needs a mask for each, not %u", count,
+                          given);
+    for (size_t step = 0; step < length; step++) {
+        if (!sent[step])
             return CL_INVALID(error, "the masks send nothing at step %zu", step + 1);
     }
-    if (puncturing.sent_bits < period * trellis->input_bits)
+    return true;
+}
+
+static bool apply_masks(cl_trellis *trellis, const char *masks, codelink_error *error)
+{
+    cl_puncturing puncturing = {0};
+    uint32_t sent[CL_MAX_PUNCTURE_PERIOD];
+    if (!cl_read_masks(masks, trellis->output_bits, &puncturing.period, sent, error))
+        return false;
+    for (size_t step = 0; step < puncturing.period; step++) {
+        for (unsigned output = 0; output < trellis->output_bits; output++)
+            puncturing.sent[step] =
+                (uint16_t)(puncturing.sent[step] << 1 | (sent[step] >> output & 1));
+        puncturing.sent_bits += cl_bit_count(sent[step]);
+    }
+    if (puncturing.sent_bits < puncturing.period * trellis->input_bits)
         return CL_INVALID(error, "the masks send fewer bits than go in, so data would be lost");
     trellis->puncturing = puncturing;
     return true;

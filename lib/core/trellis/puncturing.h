@@ -9,6 +9,10 @@
 // `pattern` is a standard rate such as "3/4", or one mask an output such as "101,110".
 bool cl_trellis_puncture(cl_trellis *trellis, const char *pattern, codelink_error *error);
 
+// Reads `count` masks such as "101,110". Bit m of sent[step] is that step's digit in mask m.
+bool cl_read_masks(const char *masks, unsigned count, unsigned *period, uint32_t *sent,
+                   codelink_error *error);
+
 bool cl_is_punctured(const cl_trellis *trellis);
 
 codelink_rate cl_trellis_rate(const cl_trellis *trellis);

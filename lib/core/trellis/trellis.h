@@ -4,6 +4,7 @@
 #ifndef CL_TRELLIS_H
 #define CL_TRELLIS_H
 
+#include "base/numbers.h"
 #include "base/pool.h"
 
 enum {
@@ -57,11 +58,5 @@ size_t cl_trellis_encode(const cl_trellis *trellis, cl_trellis_position *positio
 // The state that `steps` steps of these bits lead to.
 uint32_t cl_trellis_walk(const cl_trellis *trellis, uint32_t state, const uint8_t *bits,
                          size_t steps);
-
-static inline void cl_write_symbol(unsigned symbol, unsigned width, uint8_t *bits)
-{
-    for (unsigned i = 0; i < width; i++)
-        bits[i] = symbol >> (width - 1 - i) & 1;
-}
 
 #endif

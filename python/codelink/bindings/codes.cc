@@ -1,50 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The core's codes on flat arrays. code.py checks shapes and types, and is the public face.
-#include "bindings.h"
-#include "core.h"
+#include "arrays.h"
 #include "status.h"
-
-#include <pybind11/numpy.h>
-
-#include <mutex>
-
-namespace py = pybind11;
 
 namespace
 {
-
-using gr::codelink::c_text;
-using gr::codelink::checked;
-using gr::codelink::owned;
-
-template <typename Item>
-using flat = py::array_t<Item, py::array::c_style>;
-
-// Work runs without the interpreter lock, so each object has a lock of its own.
-template <typename Object>
-struct guarded {
-    explicit guarded(owned<Object> created) : object(std::move(created)) {}
-
-    template <typename Work>
-    auto use(Work work)
-    {
-        const py::gil_scoped_release released;
-        const std::lock_guard lock(mutex);
-        return work(object.get());
-    }
-
-    owned<Object> object;
-    std::mutex mutex;
-};
-
-template <typename Item>
-flat<Item> to_array(std::vector<Item> items)
-{
-    auto *kept = new std::vector<Item>(std::move(items));
-    const py::capsule owner(kept,
-                            [](void *held) { delete static_cast<std::vector<Item> *>(held); });
-    return flat<Item>(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
-}
 
 flat<uint8_t> encode(guarded<codelink_code> &self, const flat<uint8_t> &bits)
 {
@@ -92,6 +52,38 @@ flat<int64_t> positions(guarded<codelink_code> &self)
     }));
 }
 
+py::tuple syndromes(guarded<codelink_code> &self, const flat<uint8_t> &hard)
+{
+    std::vector<uint8_t> found(hard.size());
+    std::vector<uint8_t> patterns(hard.size());
+    self.use([&](codelink_code *code) {
+        const size_t frames = hard.size() / codelink_code_n(code);
+        checked(codelink_code_syndromes, code, hard.data(), frames, found.data(), patterns.data());
+        found.resize(hard.size() - frames * codelink_code_k(code));
+    });
+    return py::make_tuple(to_array(std::move(found)), to_array(std::move(patterns)));
+}
+
+// Whether each line is a title, and its text.
+template <typename Item, codelink_input_type type>
+py::list trace(guarded<codelink_code> &self, const flat<Item> &received, bool soft)
+{
+    using lines = std::vector<std::pair<bool, std::string>>;
+    const codelink_trace_sink keep = [](void *context, bool is_title, const char *line) {
+        static_cast<lines *>(context)->emplace_back(is_title, line);
+    };
+    lines kept;
+    self.use([&](codelink_code *code) {
+        if (static_cast<size_t>(received.size()) != codelink_code_n(code))
+            throw std::invalid_argument("a trace takes one frame");
+        checked(codelink_code_trace, code, type, received.data(), soft, keep, &kept);
+    });
+    py::list result;
+    for (const auto &[is_title, line] : kept)
+        result.append(py::make_tuple(is_title, py::bytes(line).attr("decode")("utf-8", "replace")));
+    return result;
+}
+
 template <auto set>
 void resize(guarded<codelink_code> &self, size_t size)
 {
@@ -115,6 +107,10 @@ void bind_frames(py::module_ &module)
         .def("set_k", resize<codelink_code_set_k>)
         .def("set_n", resize<codelink_code_set_n>)
         .def("positions", positions)
+        .def("syndromes", syndromes)
+        .def("trace", trace<float, CODELINK_FLOAT_INPUT>)
+        .def("trace", trace<int8_t, CODELINK_INT8_INPUT>)
+        .def("trace", trace<uint8_t, CODELINK_HARD_INPUT>)
         .def("encode", encode)
         .def("decode", decode<float, CODELINK_FLOAT_INPUT>)
         .def("decode", decode<int8_t, CODELINK_INT8_INPUT>)

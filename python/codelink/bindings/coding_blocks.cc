@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 
+#include <gnuradio/codelink/bcjr.h>
 #include <gnuradio/codelink/coding.h>
 #include <gnuradio/codelink/fecapi.h>
 
@@ -40,6 +41,12 @@ void bind_coding_blocks(py::module_ &module)
         .def(py::init(&blocks::stream_decoder::make), arg("code"), arg("modulation") = "bpsk",
              arg("differential") = false, arg("aligned") = false, input)
         .def("status", status_of<blocks::stream_decoder>);
+
+    block_class<blocks::bcjr_decoder>(module, "bcjr_decoder",
+                                      "Soft values in and out, for a trellis code.")
+        .def(py::init(&blocks::bcjr_decoder::make), arg("code"), frame_bits, mode,
+             arg("algorithm") = "log-map", arg("extrinsic") = false, arg("priors") = false,
+             arg("coded_output") = false);
 
     // These return gr-fec's classes, which exist in Python once it is imported.
     struct gr_fec_loaded {

@@ -34,7 +34,7 @@ def _open_wav(path: str) -> Any:
 def _check_recorded_code(name: str, frame_bits: int | None) -> None:
     """A recording must not make this program open a file of its choosing."""
     try:
-        Code(name, frame_bits, open_files=False)
+        Code(name, frame_bits, algorithm="none", open_files=False)
     except ValueError as error:
         raise ValueError(f"the recording's code, {name!r}, cannot be used: {error}; give it with "
                          "--code") from None

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ldpc/scaling.h"
+#include "code/scaling.h"
 
 #include "base/numbers.h"
 
@@ -25,6 +25,14 @@ float cl_working_level(cl_level_cache *cache, cl_frame_size size, size_t present
                          deviation * deviation / 2 * erf(deviation / sqrt(8));
     *cache = (cl_level_cache){size, present, (float)level};
     return cache->level;
+}
+
+float cl_gain_to_working_level(cl_level_cache *cache, const cl_lane_kernels *kernels,
+                               cl_frame_size size, const float *soft)
+{
+    size_t present = 0;
+    const float sum = kernels->measure(soft, size.n, &present);
+    return present ? cl_working_level(cache, size, present) * (float)present / sum : 1;
 }
 
 float cl_upper_quartile(const float *soft, size_t count)
