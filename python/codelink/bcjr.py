@@ -18,6 +18,10 @@ class SoftOutput(NamedTuple):
     coded: Soft
 
 
+def _joined(first: SoftOutput, second: SoftOutput) -> SoftOutput:
+    return SoftOutput(np.append(first.bits, second.bits), np.append(first.coded, second.coded))
+
+
 class Bcjr:
     """BCJR, from which to build iterative receivers. All values are log P(1)/P(0).
 
@@ -41,7 +45,7 @@ class Bcjr:
     def decode(self, llrs: ArrayLike, priors: ArrayLike | None = None) -> SoftOutput:
         """Takes shapes (n,) and (k,), or (frames, n) and (frames, k), or one whole stream."""
         if self._streaming:
-            return SoftOutput(*map(np.concatenate, zip(self.process(llrs, priors), self.flush())))
+            return _joined(self.process(llrs, priors), self.flush())
         soft = as_soft(llrs)
         shape = frames_shape(soft, self.n)
         given = None if priors is None else np.asarray(priors, np.float32, order="C")
@@ -76,7 +80,7 @@ class Bcjr:
             raise ValueError(f"a stream needs {self.k} priors for every {self.n} soft values")
         last = self.process(np.pad(held, (0, self.n - held.size)),
                             np.pad(priors, (0, self.k - priors.size)))
-        bits, coded = map(np.concatenate, zip(last, self._core.flush(self._coded_output)))
+        bits, coded = _joined(last, SoftOutput(*self._core.flush(self._coded_output)))
         return SoftOutput(bits[:bits.size - self.k + self._bits_within(held.size)],
                           coded[:max(coded.size - self.n + held.size, 0)])
 

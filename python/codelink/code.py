@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import codelink_python as core
 from .bcjr import Bcjr
+from .codelink_python import FrameCode
 from .streams import StreamDecoder, StreamEncoder, encoded_name, is_trellis_code
 from .tables import trace_text
 from .values import Bits, Soft, as_bits, as_hard, as_received, as_size, frames_shape
@@ -54,7 +54,7 @@ class Code:
         self.mode = mode
         self._frames: Any = None
         if mode != "streaming":
-            self._frames = core.FrameCode(
+            self._frames = FrameCode(
                 encoded_name(name), as_size(frame_bits, "frame_bits"), mode, str(algorithm or ""),
                 as_size(iterations, "iterations", 2**32), bool(early_stop), bool(open_files))
             return

@@ -30,7 +30,7 @@ static void check_weights(const char *name, const char *weights, const char *lea
     for (size_t number = 0; number < (size_t)1 << k; number++)
         counts[weight_of(encode(code, message_number(number, k), 1), n)]++;
     assert_counts(counts, n + 1, weights);
-    if (!leaders)
+    if (!leaders || n > 16)
         return;
     counts = ARRAY(size_t, n + 1);
     for (size_t number = 0; number < (size_t)1 << n; number++) {

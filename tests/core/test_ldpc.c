@@ -111,7 +111,7 @@ TEST(the_hand_example)
     int64_t positions[3];
     assert_true(codelink_code_positions(code, positions, NULL));
     assert_int_equal(positions[0], 0);
-    assert_near(1 / (1 + exp(decode_all(code, soft, 1, 1).posteriors[0])), 0.115358, 1e-6);
+    assert_near(1 / (1 + expf(decode_all(code, soft, 1, 1).posteriors[0])), 0.115358, 1e-6);
 }
 
 // With no cycles, belief propagation is exact, so counting evidence twice would show.

@@ -64,6 +64,8 @@ TEST(a_broken_file_names_its_line)
         {"4 2 3\n" SHIFTS, ",z=4", ":1: the file's circulant size is 3"},
         {"4 2 3\n" SHIFTS "0 0 0 1\n", "", "only 3 bits are sent"},
         {"1 0 1 1\n0 1 2 1\n", "", ":2: '2' is not made of 0 and 1"},
+        {"NaN,0,1,1\n0,1,0,1\n1,1,0,0\n", "", ":1: 'NaN' is not made of 0 and 1"},
+        {"x 1 0 -1\n" SHIFTS, ",z=3", ":1: 'x' is not a shift"},
         {"1011\n\n011\n", "", ":3: row 2 has 3 bits"},
     };
     for (size_t i = 0; i < COUNT(CASES); i++)

@@ -34,7 +34,8 @@ def test_a_tabulated_channel_and_a_penalty():
     assert np.mean(seen == sent) == pytest.approx(0.4, 0.02)
     assert (run_blocks(seen, codelink.discrete_detector(table), dtype="u1") == seen).all()
     penalties = abs(np.subtract.outer(range(3), range(3)))
-    assert (run_blocks(seen, codelink.discrete_detector(table, [], penalties), dtype="u1") == 1).all()
+    cautious = codelink.discrete_detector(table, penalties=penalties)
+    assert (run_blocks(seen, cautious, dtype="u1") == 1).all()
 
 
 def test_averaging_divides_the_noise():

@@ -49,7 +49,8 @@ def test_tagged_packets_of_any_length(name, lengths):
 
 def test_bad_packets_are_dropped_and_tags_keep_their_places():
     tags = [make_tag(5, "packet_len", 400), make_tag(405, "packet_len", "text"),
-            make_tag(410, "packet_len", 324), make_tag(510, "middle", 1), make_tag(733, "tx_eob", 1)]
+            make_tag(410, "packet_len", 324), make_tag(510, "middle", 1),
+            make_tag(733, "tx_eob", 1)]
     flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
     flowgraph.connect(blocks.vector_source_b([1] * 740, tags=tags), codelink.tagged_encoder(WIFI),
                       sink)

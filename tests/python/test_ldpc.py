@@ -63,7 +63,7 @@ def test_tables_of_shifts(name, path):
     assert (words[:64, :k] == bits).all() and (code.decode(words[:64]) == bits).all()
     matrix = from_shifts(size, lines)
     assert_codewords(matrix, with_punctured_tail(matrix, words))
-    if not name.startswith("wifi") :
+    if not name.startswith("wifi"):
         assert_known_codewords(code, Path(path).name, blocks * size)
 
 
@@ -211,7 +211,7 @@ def test_reports_and_soft_output():
 
 def test_the_commands(tmp_path):
     data = bytes(np.random.default_rng(1).integers(0, 256, 1000, np.uint8))
-    packed = "--code ldpc:wifi-648-1/2 --frame-bits 648 --input-format packed --output-format packed"
+    packed = "--code ldpc:wifi-648-1/2 --input-format packed --output-format packed"
     sent = bytearray(output("encode " + packed, input=data))
     sent[::40] = bytes(byte ^ 0x11 for byte in sent[::40])
     assert output("decode --algorithm sum-product " + packed, input=bytes(sent)) == data

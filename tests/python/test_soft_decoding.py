@@ -119,7 +119,7 @@ def test_soft_output_from_the_command():
     typed = "-0.6 2.2 -1.2 -1.8 1.4 -2.0 -2.4 2.2 1.2 -1.4"
     assert output(f"decode --code {THREE_STATES} --soft-output {typed}").split() == [
         b"2.07929", b"-2.75112", b"-2.27077"]
-    raw = output(f"decode --code {THREE_STATES} --algorithm max-log --output-format float32 {typed}")
+    raw = output(f"decode --code {THREE_STATES} --algorithm max-log --output-format float32", typed)
     assert np.frombuffer(raw, "<f4") == pytest.approx([2.4, -3.4, -2.4])
     sent = output("encode --code ccsds@3/4 --mode streaming 1011001")
     assert output("decode --code ccsds@3/4 --mode streaming --algorithm max-log",

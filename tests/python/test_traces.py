@@ -71,8 +71,8 @@ def test_ldpc_messages_add_up(algorithm):
     for check, bit, _, _, answer, _ in messages:
         sums[int(bit) - 1] += float(answer)
         others = [float(row[2]) for row in messages if row[0] == check and row[1] != bit]
-        assert float(answer) == pytest.approx(-2 * np.arctanh(np.prod(np.tanh(np.divide(others, 2)))),
-                                              abs=0.35 if algorithm == "min-sum" else 1e-4)
+        exact = -2 * np.arctanh(np.prod(np.tanh(np.divide(others, 2))))
+        assert float(answer) == pytest.approx(exact, abs=0.35 if algorithm == "min-sum" else 1e-4)
     assert sums[code.information_positions] == pytest.approx(code.decode_soft(llrs), abs=1e-3)
     if algorithm == "sum-product-flooding":
         assert table_after("Iteration 1, messages", text)[0][5] == "0.520000"

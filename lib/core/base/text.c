@@ -198,7 +198,22 @@ void cl_text_skip_line(cl_text *text)
     text->cursor += strcspn(text->cursor, "\n");
 }
 
-void cl_text_skip_title(cl_text *text)
+// Whether the current line has about as many numbers as the next has words.
+static bool is_like_next_line(const cl_text *text)
+{
+    cl_text ahead = *text;
+    size_t numbers = strspn(ahead.word, "~01") == ahead.word_length &&
+                     strcspn(ahead.word, "01") < ahead.word_length;
+    int64_t value = 0;
+    while (cl_text_line_goes_on(&ahead) && cl_text_next(&ahead))
+        numbers += cl_text_integer(&ahead, &value);
+    if (!cl_text_next(&ahead))
+        return false;
+    const size_t words = 1 + cl_text_words_left(&ahead);
+    return numbers && (words > 1 ? numbers + 1 >= words : !cl_text_line_goes_on(text));
+}
+
+void cl_text_skip_title(cl_text *text, bool headerless)
 {
     for (cl_text ahead = *text; cl_text_next(&ahead); *text = ahead) {
         if (!isalpha((unsigned char)ahead.word[0]) && ahead.word[0] != FOREIGN)
@@ -206,6 +221,8 @@ void cl_text_skip_title(cl_text *text)
         const char *sign = ahead.word + strcspn(ahead.word, "=\n");
         if (*sign == '=' && sign[1 + strspn(sign + 1, " ")] == '[')
             ahead.cursor = sign + 1;
+        else if (headerless && is_like_next_line(&ahead))
+            return;
         else
             cl_text_skip_line(&ahead);
     }

@@ -27,8 +27,10 @@ bool cl_text_next(cl_text *text);
 void cl_text_rewind(cl_text *text);
 void cl_text_skip_line(cl_text *text);
 
-// Passes over lines that start with a letter, and over a label such as "H =" before numbers.
-void cl_text_skip_title(cl_text *text);
+// Passes over lines that start with a letter, and over a label such as "H =" before numbers. Where
+// no header would show that a row is missing, `headerless` keeps a line that looks like a damaged
+// one.
+void cl_text_skip_title(cl_text *text, bool headerless);
 
 // Of the current line, after the current word.
 bool cl_text_line_goes_on(const cl_text *text);

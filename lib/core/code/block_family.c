@@ -36,7 +36,7 @@ static cl_block_code *from_rows(const cl_code_name *name, const char *source,
     cl_text *text = cl_code_name_text(name, source, error);
     if (!text)
         return NULL;
-    cl_text_skip_title(text);
+    cl_text_skip_title(text, true);
     cl_bit_rows *rows = cl_bit_rows_read(text, error);
     cl_block_code *block = rows ? build(rows->bits, rows->count, rows->length, error) : NULL;
     cl_object_destroy(rows);
@@ -128,15 +128,19 @@ static bool detect(const block_code *code, const float *soft, uint8_t *bits)
     return intact;
 }
 
+static bool correct(const block_code *code, const float *soft, uint8_t *bits)
+{
+    uint8_t word[CL_MAX_BLOCK_LENGTH];
+    const bool unique = cl_syndrome_correct(&code->table, soft, word);
+    cl_block_message(code->block, word, bits);
+    return unique;
+}
+
 static void decode_hard(const block_code *code, const float *soft, const codelink_decoded *out)
 {
     const size_t k = code->block->k;
     uint8_t bits[CL_MAX_BLOCK_LENGTH];
-    uint8_t word[CL_MAX_BLOCK_LENGTH];
-    const bool valid = code->algorithm == DETECT ? detect(code, soft, bits)
-                                                 : cl_syndrome_correct(&code->table, soft, word);
-    if (code->algorithm == SYNDROME)
-        cl_block_message(code->block, word, bits);
+    const bool valid = (code->algorithm == DETECT ? detect : correct)(code, soft, bits);
     if (out->bits)
         memcpy(out->bits, bits, k);
     // An outer code can then treat a failed word as erased.

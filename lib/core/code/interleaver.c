@@ -10,7 +10,7 @@
 static bool read_order(cl_interleaver *interleaver, cl_text *text, cl_pool *pool,
                        codelink_error *error)
 {
-    cl_text_skip_title(text);
+    cl_text_skip_title(text, true);
     uint32_t count = 0;
     uint32_t first = 1;
     int64_t value = 0;

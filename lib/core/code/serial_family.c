@@ -175,7 +175,7 @@ static bool set_up(serial_code *code, const cl_code_name *name,
         !check_used(code, settings, error) || (!code->k && !choose_size(code, settings, error)))
         return false;
     size_t length = code->k;
-    size_t longest = 0;
+    size_t longest = 1;
     for (stage *part = code->stages; part < code->stages + code->count; part++) {
         if (!create_stage(part, length, settings->mode, settings, error) ||
             (part->interleaved &&

@@ -17,7 +17,7 @@ static size_t least_batch(const cl_ldpc_encoder *encoder)
         return 0;
     if (solver->matrix->odd_circulants)
         return SIZE_MAX;
-    size_t alone = 0;
+    size_t alone = 50;
     for (size_t i = 0; i < plan->step_count; i++)
         alone += 15 + cl_divide_up(plan->steps[i].length, CL_LANES) * (2 + plan->steps[i].terms);
     const size_t together = (size_t)(solver->gap ? 3 : 2) * cl_matrix_ones(solver->matrix) +

@@ -44,7 +44,9 @@ static line_summary summarise_line(cl_text *text)
 
 cl_matrix *cl_matrix_from_text(cl_text *text, uint32_t circulant_size, codelink_error *error)
 {
-    cl_text_skip_title(text);
+    cl_text headerless = *text;
+    cl_text_skip_title(&headerless, true);
+    cl_text_skip_title(text, false);
     cl_text ahead = *text;
     const line_summary first = summarise_line(&ahead);
     const line_summary second = summarise_line(&ahead);
@@ -56,7 +58,7 @@ cl_matrix *cl_matrix_from_text(cl_text *text, uint32_t circulant_size, codelink_
                   "%.300s:%u: the matrix is over GF(%lld), and only binary codes are supported",
                   text->source, first.number, (long long)first.last);
     } else if (circulant_size) {
-        return cl_matrix_from_shifts(text, circulant_size, error);
+        return cl_matrix_from_shifts(first.words == 3 ? text : &headerless, circulant_size, error);
     } else if (first.words == 2 && !(first.all_bits && second.all_bits)) {
         return cl_matrix_from_alist(text, error);
     } else if (first.words == 3 && !(first.all_bits && second.all_bits) && !first.negative) {
@@ -67,7 +69,7 @@ cl_matrix *cl_matrix_from_text(cl_text *text, uint32_t circulant_size, codelink_
                   "table of shifts, give the circulant size, as in ldpc:FILE,z=27",
                   text->source, first.number);
     } else {
-        return from_bit_rows(text, error);
+        return from_bit_rows(&headerless, error);
     }
     return NULL;
 }

@@ -22,7 +22,8 @@ bool cl_bcjr_frames_create(cl_bcjr_frames *decoder, const cl_trellis_frame *fram
     const cl_trellis *trellis = frame->trellis;
     const size_t mixed = frame->tail_biting ? cl_min(longest_mixed(trellis), frame->steps) : 0;
     const size_t segment =
-        cl_max(cl_max(cl_bcjr_cached_steps(trellis), (size_t)sqrt((double)frame->steps)), mixed);
+        cl_max(cl_max(cl_bcjr_cached_steps(trellis), (size_t)sqrt((double)frame->steps)),
+               cl_max(mixed, 1));
     *decoder =
         (cl_bcjr_frames){.frame = frame, .segment = segment, .wrap = 2 * cl_merging_steps(trellis)};
     if (!cl_bcjr_lanes_create(&decoder->lanes, trellis, options, cl_min(segment, frame->steps),

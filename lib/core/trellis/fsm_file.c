@@ -57,7 +57,7 @@ static cl_trellis *read_machine(cl_text *text, codelink_error *error)
     uint32_t inputs = 0;
     uint32_t states = 0;
     uint32_t outputs = 0;
-    cl_text_skip_title(text);
+    cl_text_skip_title(text, false);
     if (!cl_text_read_count(text, "the number of inputs", 1, 1 << CL_MAX_INPUT_BITS, &inputs,
                             error) ||
         !cl_text_read_count(text, "the number of states", 1, CL_MAX_STATES, &states, error) ||

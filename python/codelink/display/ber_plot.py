@@ -46,13 +46,13 @@ class BerPlot:
         plot.setMenuEnabled(False)
         plot.hideButtons()
         plot.showGrid(True, True, 0.15)
-        plot.setRange(xRange=(-HISTORY_SECONDS, 0), yRange=(-7, 0), padding=0.02)
+        plot.setRange(xRange=(-HISTORY_SECONDS, 0), yRange=(-7.2, 0.1), padding=0.02)
         plot.setLabel("bottom", "Seconds before now")
         plot.setLabel("left", f"BER over {AVERAGING_SECONDS:g} s")
         for side in ("left", "bottom"):
             plot.getAxis(side).setTextPen("k")
         plot.getAxis("left").setTicks([[(-n, f"1e-{n}" if n else "1") for n in range(8)]])
-        plot.addLegend(offset=(10, -5), labelTextColor="k", brush=(255, 255, 255, 220), colCount=3)
+        plot.addLegend(offset=(10, -5), labelTextColor="k", brush=(255, 255, 255, 220), colCount=4)
         self._curves = [plot.plot(name=html.escape(name), pen=pyqtgraph.mkPen(colour, width=2))
                         for name, colour in zip(names, COLOURS)]
         marker = {"pen": None, "symbol": "t", "symbolSize": 6, "symbolPen": None}
