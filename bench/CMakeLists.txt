@@ -22,3 +22,6 @@ target_link_libraries(bench_ldpc_error_rates PRIVATE bench_harness)
 
 add_executable(bench_bcjr bcjr.cc)
 target_link_libraries(bench_bcjr PRIVATE bench_harness gnuradio::gnuradio-trellis)
+
+add_executable(bench_yardstick yardstick.cc)
+target_link_libraries(bench_yardstick PRIVATE bench_harness)

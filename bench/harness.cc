@@ -130,19 +130,24 @@ figures measure(const workload &load, const decoder &decode)
             static_cast<double>(wrong_frames(load, bits)) / frames};
 }
 
-table::table()
+figures yardstick()
 {
     const workload load = make_workload("conv:171,133", 2048, 512, 3);
     const auto peer = gr::fec::code::cc_decoder::make(2048, 7, 2, {79, 109}, 0, -1, CC_TERMINATED);
     std::vector<uint8_t> bytes = offset_binary(load);
-    const figures yardstick = measure(load, [&](uint8_t *bits) {
+    return measure(load, [&](uint8_t *bits) {
         for (size_t frame = 0; frame < load.frames; frame++)
             peer->generic_work(&bytes[frame * load.n], bits + frame * load.k);
     });
-    d_yardstick = yardstick.mbps;
+}
+
+table::table()
+{
+    const figures measured = yardstick();
+    d_yardstick = measured.mbps;
     std::printf("| Code | Decoder | Mbit/s | Y | µs a frame | BER | FER "
                 "|\n|---|---|--:|--:|--:|--:|--:|\n");
-    row("K=7", "gr-fec (Y)", yardstick);
+    row("K=7", "gr-fec (Y)", measured);
 }
 
 void table::row(const std::string &code, const std::string &label, figures measured) const

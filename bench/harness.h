@@ -65,7 +65,10 @@ struct figures {
 
 figures measure(const workload &load, const decoder &decode);
 
-// Starts with the yardstick Y: gr-fec's cc_decoder on K=7 frames of 2048 bits, at 3 dB.
+// Y: gr-fec's cc_decoder on K=7 frames of 2048 bits, at 3 dB.
+figures yardstick();
+
+// Starts with the yardstick.
 class table
 {
 public:

@@ -33,7 +33,8 @@ typedef struct {
     // Since the first alignment. Until there is one, against the pattern from its start.
     uint64_t bits, bit_errors;
     uint64_t frames, frame_errors;
-    double ber; // NaN with no bits
+    double squared_errors; // each frame's bit errors, squared and summed
+    double ber;            // NaN with no bits
     // The 95% interval, widened for errors that come in bursts. With no errors there is no way to
     // know their bursts, and `ber_high` is the bound for independent ones: 3 / bits.
     double ber_low, ber_high;

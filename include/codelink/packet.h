@@ -87,7 +87,7 @@ typedef struct {
 
     // Of test packets only. A lost one counts as one of the last size, with half its bits wrong.
     uint64_t bits, bit_errors;
-    double ber, ber_low, ber_high; // as in codelink_ber_counts
+    double squared_errors, ber, ber_low, ber_high; // as in codelink_ber_counts
     uint64_t channel_bits, channel_errors;
 
 } codelink_packet_counts;

@@ -22,6 +22,19 @@ target_link_libraries(codelink_helpers PRIVATE codelink_core_options)
 
 add_library(codelink SHARED
     $<TARGET_OBJECTS:codelink_helpers>
+    analysis/analysis.c
+    analysis/block_facts.c
+    analysis/bounds.c
+    analysis/detours.c
+    analysis/equivalent.c
+    analysis/generators.c
+    analysis/ldpc_facts.c
+    analysis/spectrum.c
+    analysis/survey.c
+    analysis/theory.c
+    analysis/transfer.c
+    analysis/trellis_facts.c
+    analysis/weights.c
     base/bit_rows.c
     base/simd.c
     base/text.c
@@ -97,6 +110,10 @@ add_library(codelink SHARED
     link/symbol_tracker.c
     link/synchroniser.c
     sim/air.c
+    sim/simulator.c
+    sim/statistics.c
+    sim/symbol_trials.c
+    sim/waveform_trials.c
     trellis/alignment.c
     trellis/bcjr_frames.c
     trellis/bcjr_lanes.c

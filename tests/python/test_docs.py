@@ -2,8 +2,11 @@
 """The manual's examples do what it says."""
 
 import re
+import subprocess
 
-from commands import ROOT, output
+import pytest
+
+from commands import ROOT
 
 
 def blocks_in(page, language):
@@ -17,10 +20,13 @@ def test_the_python_example_runs():
     assert names["code"].n == 4108
 
 
-def test_typed_commands_print_what_is_shown():
-    transcript, = blocks_in("command.md", "console")
-    cases = re.findall(r"\$ codelink (.*)\n(.*\n)", transcript)
-    assert [output(command).decode() for command, _ in cases] == [shown for _, shown in cases]
+@pytest.mark.parametrize("page", ["command.md", "walkthrough.md"])
+def test_typed_commands_print_what_is_shown(page, tmp_path):
+    _, *cases = re.split(r"^\$ ", "".join(blocks_in(page, "console")), flags=re.MULTILINE)
+    assert cases
+    for command, _, shown in (case.partition("\n") for case in cases):
+        assert subprocess.check_output(command, shell=True, text=True, cwd=tmp_path,
+                                       stdin=subprocess.DEVNULL, timeout=120) == shown
 
 
 def test_links_lead_somewhere():

@@ -15,6 +15,7 @@ from recordings import RATE, as_audio, make_pass, reed_solomon_frame
 DEFINITIONS = {path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
                for path in sorted((ROOT / "grc").glob("*.block.yml"))}
 
+WINDOWS = {"link_panel", "ber_comparison", "ber_curve"}  # loaded on first use
 DEFAULT_TYPES = {"${ input.dtype }": "float", "${ output.dtype }": "byte",
                  "${ real.dtype }": "complex"}
 
@@ -91,7 +92,7 @@ def test_every_block_has_a_documented_definition():
     exported = {name for name in codelink.__all__ if isinstance(getattr(codelink, name), type)
                 and issubclass(getattr(codelink, name), (gr.gr_python.basic_block, gr.basic_block))}
     assert set(DEFINITIONS) == {
-        *(f"codelink_{name}" for name in exported | {"link_panel", "ber_comparison"}),
+        *(f"codelink_{name}" for name in exported | WINDOWS),
         "variable_codelink_fec_encoder", "variable_codelink_fec_decoder"}
     for kind, definition in DEFINITIONS.items():
         assert definition["id"] == kind and definition["documentation"]
@@ -186,7 +187,21 @@ def test_comparisons(tmp_path, screen, name):
 def test_every_example_is_tested_below():
     assert {path.stem for path in (ROOT / "examples").glob("*.grc")} == {
         "coded_link", "carrier_mismatch", "satellite_pass", "pluto_loopback", "pluto_stock_blocks",
-        "pluto_transmitter", "pluto_receiver", *COMPARISONS}
+        "pluto_transmitter", "pluto_receiver", "ber_curve", *COMPARISONS}
+
+
+def test_ber_curve(tmp_path, screen):
+    compile_flowgraph(ROOT / "examples/ber_curve.grc", tmp_path, screen)
+    drive("ber_curve", [
+        "counts = top.curve.gatherer.curve.counts",
+        "for ebn0 in (2, 4):",
+        "    top.set_ebn0(ebn0)",
+        "    while ebn0 not in counts or counts[ebn0].bits < 1000000: yield",
+        "top.curve.save('measured.json')",
+    ], tmp_path, screen)
+    rates = {point["ebn0_db"]: point["ber"]
+             for point in codelink.Results.load(tmp_path / "measured.json").points}
+    assert [rates[2], rates[4]] == pytest.approx([1.45e-2, 6.5e-4], rel=0.25)
 
 
 HEARS_PACKETS = [

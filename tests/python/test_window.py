@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The window of `codelink link`, worked through its own controls."""
 
+import json
+import re
 import subprocess
 import sys
 
@@ -54,6 +56,14 @@ def test_the_controls_work_and_the_window_closes(screen):
     assert result.returncode == 0, result.stderr
     assert result.stdout.count("saw") == 7 and "Bit errors" in result.stdout
     assert "Warning" not in result.stderr
+
+
+def test_a_sweep_runs_in_the_window(screen, tmp_path):
+    printed = output("link --sweep 1.5,2.5 --seconds 1.5 -o r.json", env=screen, cwd=tmp_path)
+    loss = re.search(rb"Loss against ideal synchronisation: (\S+) dB", printed)
+    assert abs(float(loss[1])) < 0.3
+    measured = json.loads((tmp_path / "r.json").read_text())["points"][:2]
+    assert [point["ebn0_db"] for point in measured] == [1.5, 2.5]
 
 
 def test_the_window_ends_by_itself_after_its_time(screen):

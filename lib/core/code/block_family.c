@@ -193,6 +193,11 @@ static bool trace(void *object, const cl_received *received, const codelink_deco
                           code->algorithm < SYNDROME, tracer, error);
 }
 
+static cl_structure describe(const void *object)
+{
+    return (cl_structure){"block", .block = ((const block_code *)object)->block};
+}
+
 const cl_family cl_block_family = {
     .noun = "a block code",
     .algorithms = ALGORITHMS,
@@ -204,4 +209,5 @@ const cl_family cl_block_family = {
     .positions = positions,
     .syndrome = syndrome,
     .trace = trace,
+    .describe = describe,
 };

@@ -29,6 +29,11 @@ static inline size_t cl_words_in_frame(const codelink_code *code)
     return code->frame.words + (code->frame.rest.k > 0);
 }
 
+static inline cl_structure cl_structure_of(const codelink_code *code)
+{
+    return code->family->describe(code->inner);
+}
+
 // Gives the family the size of this word of a frame, and returns it.
 cl_frame_size cl_use_word(codelink_code *code, size_t index);
 

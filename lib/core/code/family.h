@@ -27,6 +27,20 @@ typedef struct {
     bool early_stop;
 } cl_stopping;
 
+enum { CL_MOST_STAGES = 8 };
+
+// What a code is made of. What it does not have is zero.
+typedef struct {
+    const char *family;
+    const struct cl_trellis *trellis;
+    const struct cl_block_code *block;
+    const struct cl_matrix *matrix;
+    size_t circulant_size;
+    const codelink_code *stages[CL_MOST_STAGES];
+    size_t stage_count;
+    bool interleaved;
+} cl_structure;
+
 typedef struct {
     const char *noun; // for errors: "an LDPC code"
     // The default first, and NULL last. Without a list, the family checks the name itself.
@@ -46,6 +60,8 @@ typedef struct {
     // report, and posteriors if they were asked for.
     bool (*trace)(void *code, const cl_received *received, const codelink_decoded *result,
                   cl_tracer *tracer, codelink_error *error);
+
+    cl_structure (*describe)(const void *code);
 
     // The rest may be NULL.
 

@@ -204,6 +204,12 @@ static bool trace(void *object, const cl_received *received, const codelink_deco
     return cl_trace_ldpc(&traced, result->reports->iterations, tracer, error);
 }
 
+static cl_structure describe(const void *object)
+{
+    const ldpc_code *code = object;
+    return (cl_structure){"ldpc", .matrix = code->matrix, .circulant_size = code->form.size};
+}
+
 const cl_family cl_ldpc_family = {
     .noun = "an LDPC code",
     .algorithms = ALGORITHMS,
@@ -215,4 +221,5 @@ const cl_family cl_ldpc_family = {
     .decode = decode,
     .positions = positions,
     .trace = trace,
+    .describe = describe,
 };

@@ -10,7 +10,7 @@
 #include <string.h>
 
 enum {
-    MOST_STAGES = 8,
+
     BATCH_VALUES = 1 << 18, // or one word, if that is more
     MOST_BATCH_WORDS = 1024,
     LONGEST_SEARCH = 1 << 20, // bits
@@ -27,7 +27,7 @@ typedef struct {
 
 typedef struct {
     cl_pool pool;
-    stage stages[MOST_STAGES];
+    stage stages[CL_MOST_STAGES];
     size_t count;
     size_t k;
     size_t batch; // words
@@ -56,8 +56,8 @@ static bool add_interleaver(serial_code *code, const cl_code_name *name, const c
 static bool split_stages(serial_code *code, const cl_code_name *name, codelink_error *error)
 {
     for (const char *text = name->parameters;; text++) {
-        if (code->count == MOST_STAGES)
-            return CL_INVALID(error, "a concatenation may have %d codes", MOST_STAGES);
+        if (code->count == CL_MOST_STAGES)
+            return CL_INVALID(error, "a concatenation may have %d codes", CL_MOST_STAGES);
         stage *next = &code->stages[code->count];
         const size_t length = cl_first_stage_length(text);
         cl_copy_trimmed(text, length, next->name);
@@ -196,7 +196,7 @@ static bool set_up(serial_code *code, const cl_code_name *name,
 static void destroy(void *object)
 {
     serial_code *code = object;
-    for (size_t i = 0; i < MOST_STAGES; i++)
+    for (size_t i = 0; i < CL_MOST_STAGES; i++)
         codelink_code_destroy(code->stages[i].code);
     cl_object_destroy(code);
 }
@@ -351,6 +351,17 @@ static bool trace(void *object, const cl_received *received, const codelink_deco
     return true;
 }
 
+static cl_structure describe(const void *object)
+{
+    const serial_code *code = object;
+    cl_structure chain = {"concatenation", .stage_count = code->count};
+    for (size_t i = 0; i < code->count; i++) {
+        chain.stages[i] = code->stages[i].code;
+        chain.interleaved |= code->stages[i].interleaved;
+    }
+    return chain;
+}
+
 const cl_family cl_serial_family = {
     .noun = "a concatenation",
     .has_modes = true,
@@ -361,4 +372,5 @@ const cl_family cl_serial_family = {
     .encode = encode,
     .decode = decode,
     .trace = trace,
+    .describe = describe,
 };

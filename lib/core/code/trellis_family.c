@@ -119,6 +119,11 @@ static bool trace(void *object, const cl_received *received, const codelink_deco
                          tracer, error);
 }
 
+static cl_structure describe(const void *object)
+{
+    return (cl_structure){"trellis", .trellis = ((const trellis_code *)object)->trellis};
+}
+
 const cl_family cl_trellis_family = {
     .noun = "a trellis code",
     .algorithms = ALGORITHMS,
@@ -130,4 +135,5 @@ const cl_family cl_trellis_family = {
     .encode = encode,
     .decode = decode,
     .trace = trace,
+    .describe = describe,
 };

@@ -223,6 +223,11 @@ static bool trace(void *object, const cl_received *received, const codelink_deco
     return true;
 }
 
+static cl_structure describe(const void *object)
+{
+    return (cl_structure){"turbo", .trellis = ((const turbo_code *)object)->trellis};
+}
+
 const cl_family cl_turbo_family = {
     .noun = "a turbo code",
     .algorithms = ALGORITHMS,
@@ -235,4 +240,5 @@ const cl_family cl_turbo_family = {
     .encode = encode,
     .decode = decode,
     .trace = trace,
+    .describe = describe,
 };

@@ -174,6 +174,13 @@ static void gaussian(uint64_t seed, uint64_t first, size_t count, codelink_compl
     }
 }
 
+static void antipodal(const uint8_t *restrict bits, const float *restrict noise, size_t count,
+                      float mean, float deviation, float *restrict soft)
+{
+    for (size_t i = 0; i < count; i++)
+        soft[i] = (float)(2 * bits[i] - 1) * mean + deviation * noise[i];
+}
+
 static void sanitise(const float *restrict in, size_t count, float *restrict out)
 {
     // The lower limit keeps squares clear of subnormal numbers, which are slow.
@@ -265,6 +272,6 @@ static void eye_line(const codelink_complex *restrict grid, size_t symbols, bool
 }
 
 const cl_dsp_kernels CL_AT_LEVEL(cl_dsp) = {
-    filter,    double_rate,      rotate,   gaussian, sanitise,
-    strongest, strip_modulation, derotate, eye_line,
+    filter,   double_rate, rotate,           gaussian, antipodal,
+    sanitise, strongest,   strip_modulation, derotate, eye_line,
 };

@@ -69,6 +69,10 @@ struct cl_dsp_kernels {
     // Pairs number `first` onwards of the seed's endless sequence of standard normal pairs.
     void (*gaussian)(uint64_t seed, uint64_t first, size_t count, codelink_complex *pairs);
 
+    // Plus or minus `mean`, for a bit of 1 or 0, and `deviation` times the noise.
+    void (*antipodal)(const uint8_t *bits, const float *noise, size_t count, float mean,
+                      float deviation, float *soft);
+
     // Copies floats, with zero for NaN, infinity and values whose squares would overflow.
     void (*sanitise)(const float *in, size_t count, float *out);
 

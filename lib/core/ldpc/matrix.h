@@ -32,7 +32,7 @@ static inline uint32_t cl_list_length(const cl_lists *lists, size_t index)
 bool cl_lists_transpose(const cl_lists *lists, uint32_t count, cl_lists *transposed, cl_pool *pool,
                         codelink_error *error);
 
-typedef struct {
+typedef struct cl_matrix {
     cl_pool pool;
     cl_lists rows, columns;
     bool *unsent; // by column

@@ -31,7 +31,7 @@ typedef struct {
     size_t order_length;
 } reduced;
 
-static bool has_identity(const uint8_t *rows, size_t count, size_t length, size_t first)
+bool cl_has_identity(const uint8_t *rows, size_t count, size_t length, size_t first)
 {
     bool identity = count <= length;
     for (size_t i = 0; identity && i < count * count; i++)
@@ -98,8 +98,8 @@ static void write_dual(const reduced *form, uint8_t *dual)
 static void prefer_systematic(reduced *form, const cl_block_code *code)
 {
     const size_t n = code->n;
-    const bool at_the_end = has_identity(code->generator, code->k, n, n - code->k) &&
-                            !has_identity(code->generator, code->k, n, 0);
+    const bool at_the_end = cl_has_identity(code->generator, code->k, n, n - code->k) &&
+                            !cl_has_identity(code->generator, code->k, n, 0);
     for (size_t column = at_the_end ? n - code->k : 0; column < n; column++) {
         size_t weight = 0;
         for (size_t row = 0; row < code->k; row++)
@@ -157,7 +157,8 @@ static bool from_checks(cl_block_code *code, const uint8_t *rows, size_t count, 
     if (!form || !cl_check_range((double)count, 1, 4 * MOST, "the rows of H", error))
         return false;
     // The message comes first, unless H is plainly systematic the other way round.
-    prefer_all(form, !has_identity(rows, count, n, 0) || has_identity(rows, count, n, n - count));
+    prefer_all(form,
+               !cl_has_identity(rows, count, n, 0) || cl_has_identity(rows, count, n, n - count));
     for (const uint8_t *row = rows; row < rows + count * n; row += n) {
         if (reduce_row(form, row))
             memcpy(code->checks + (form->rank - 1) * n, row, n);
@@ -285,4 +286,39 @@ void cl_block_check_columns(const cl_block_code *code, uint32_t *columns)
 {
     for (size_t i = 0; i < (code->n - code->k) * code->n; i++)
         columns[i % code->n] |= (uint32_t)code->checks[i] << i / code->n;
+}
+
+bool cl_block_reduce(const uint8_t *rows, size_t count, size_t length, bool at_the_end,
+                     uint8_t *result, codelink_error *error)
+{
+    cl_pool scratch = {0};
+    reduced *form = start_reducing(length, &scratch, error);
+    if (form)
+        prefer_all(form, at_the_end);
+    for (size_t row = 0; form && row < count; row++)
+        reduce_row(form, rows + row * length);
+    for (size_t row = 0; form && row < count; row++) {
+        size_t before = 0;
+        for (size_t other = 0; other < count; other++)
+            before += form->pivots[other] < form->pivots[row];
+        memcpy(result + before * length, form->rows + row * form->pitch, length);
+    }
+    cl_pool_free(&scratch);
+    return form != NULL;
+}
+
+size_t cl_block_basis(const cl_block_code *code, uint8_t *basis, codelink_error *error)
+{
+    cl_pool scratch = {0};
+    reduced *form = start_reducing(code->n, &scratch, error);
+    size_t rank = 0;
+    if (form)
+        prefer_all(form, false);
+    for (size_t i = 0; form && rank <= code->k && i < code->k + ((size_t)1 << code->k); i++) {
+        const size_t message = i < code->k ? (size_t)1 << (code->k - 1 - i) : i - code->k;
+        if (reduce_row(form, code->words + message * code->n))
+            memcpy(basis + rank++ * code->n, code->words + message * code->n, code->n);
+    }
+    cl_pool_free(&scratch);
+    return rank;
 }

@@ -7,7 +7,7 @@
 
 enum { CL_MAX_BLOCK_LENGTH = 1024, CL_MAX_CODEBOOK_BITS = 16 };
 
-typedef struct {
+typedef struct cl_block_code {
     cl_pool pool;
     size_t k, n;
     uint8_t *words; // a codebook's, by message, whose first bit is the highest; NULL if linear
@@ -40,7 +40,18 @@ void cl_block_encode_word(const cl_block_code *code, const uint8_t *bits, uint8_
 void cl_block_message(const cl_block_code *code, const uint8_t *word, uint8_t *bits);
 bool cl_block_syndrome(const cl_block_code *code, const uint8_t *word, uint8_t *syndrome);
 
-// The columns of H as numbers, for a code with under 32 checks.
+// Whether `count` columns from `first` on are the identity.
+bool cl_has_identity(const uint8_t *rows, size_t count, size_t length, size_t first);
+
+// The reduced echelon form of independent rows, with its pivots as far to one end as they go.
+bool cl_block_reduce(const uint8_t *rows, size_t count, size_t length, bool at_the_end,
+                     uint8_t *result, codelink_error *error);
+
+// Picks independent words of a codebook, up to k + 1, and returns how many; 0 on failure. If the
+// codebook is a linear code in the order of its messages, they are its G.
+size_t cl_block_basis(const cl_block_code *code, uint8_t *basis, codelink_error *error);
+
+// The columns of H as numbers, for a code with under 32 checks. They must be zero on entry.
 void cl_block_check_columns(const cl_block_code *code, uint32_t *columns);
 
 #endif

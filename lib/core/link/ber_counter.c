@@ -219,6 +219,7 @@ codelink_ber_counts codelink_ber_counter_get(const codelink_ber_counter *counter
     counts.inverted = counter->reference.inverted;
     counts.bits = tally->bits;
     counts.bit_errors = tally->bit_errors;
+    counts.squared_errors = tally->squared_errors + pow((double)tally->open_errors, 2);
     counts.frames = tally->frames;
     counts.frame_errors = tally->frame_errors;
     counts.ber = tally->bits ? (double)tally->bit_errors / (double)tally->bits : NAN;

@@ -73,6 +73,7 @@ codelink_packet_counts cl_packet_tally_get(const cl_packet_tally *tally)
     codelink_packet_counts counts = tally->counts;
     counts.bits = tally->bits.bits;
     counts.bit_errors = tally->bits.bit_errors;
+    counts.squared_errors = tally->bits.squared_errors;
     counts.ber = counts.bits ? (double)counts.bit_errors / (double)counts.bits : NAN;
     cl_tally_interval(&tally->bits, &counts.ber_low, &counts.ber_high);
     return counts;

@@ -52,6 +52,8 @@ static cl_trellis *build(const registers *code, codelink_error *error)
     cl_trellis *trellis = cl_trellis_create(1U << memory, code->inputs, code->outputs, error);
     for (uint32_t branch = 0; trellis && branch < 1U << (memory + code->inputs); branch++)
         fill_branch(code, trellis, branch);
+    if (trellis)
+        trellis->shifts = code->inputs == 1 && memory > 0 && !code->feedback;
     return trellis;
 }
 

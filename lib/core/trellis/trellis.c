@@ -89,9 +89,30 @@ static inline size_t encode_steps(const cl_trellis *trellis, unsigned input_bits
     return count;
 }
 
+// No step waits for a table, which makes this several times as fast.
+static uint32_t encode_pairs_by_shifting(const cl_trellis *trellis, uint32_t state,
+                                         const uint8_t *bits, size_t steps, uint8_t *restrict coded)
+{
+    static const uint8_t PAIRS[4][2] = {{0, 0}, {0, 1}, {1, 0}, {1, 1}};
+    const uint16_t *output = trellis->output;
+    const uint32_t top = trellis->states / 2;
+#pragma GCC unroll 4
+    for (size_t step = 0; step < steps; step++) {
+        const uint32_t bit = bits[step] & 1U;
+        memcpy(coded + 2 * step, PAIRS[output[2 * state + bit]], 2);
+        state = state / 2 + bit * top;
+    }
+    return state;
+}
+
 size_t cl_trellis_encode(const cl_trellis *trellis, cl_trellis_position *position,
                          const uint8_t *bits, size_t steps, uint8_t *coded)
 {
+    if (trellis->shifts && trellis->output_bits == 2 && trellis->puncturing.period == 1 &&
+        !cl_is_punctured(trellis)) {
+        position->state = encode_pairs_by_shifting(trellis, position->state, bits, steps, coded);
+        return 2 * steps;
+    }
     // With constant widths the inner loops vanish.
     if (trellis->input_bits != 1 || trellis->output_bits != 2)
         return encode_steps(trellis, trellis->input_bits, trellis->output_bits, true, position,

@@ -22,7 +22,7 @@ typedef struct {
     unsigned sent_bits;                    // in one period
 } cl_puncturing;
 
-typedef struct {
+typedef struct cl_trellis {
     cl_pool pool;
     uint32_t states;
     unsigned input_bits; // of one step
@@ -30,6 +30,7 @@ typedef struct {
     uint32_t *next; // both by branch: state << input_bits | input
     uint16_t *output;
     cl_puncturing puncturing;
+    bool shifts; // the one input bit only enters the state from the top, so `next` can be skipped
 } cl_trellis;
 
 // Unpunctured, with tables for the caller to fill. Free it with cl_object_destroy.

@@ -6,6 +6,8 @@
 #include <pybind11/pybind11.h>
 
 void bind_air(pybind11::module_ &module);
+void bind_analysis(pybind11::module_ &module);
+void bind_simulation(pybind11::module_ &module);
 void bind_bcjr(pybind11::module_ &module);
 void bind_detection(pybind11::module_ &module);
 void bind_blocks(pybind11::module_ &module);

@@ -33,6 +33,8 @@ PYBIND11_MODULE(codelink_python, module)
         "simd_level", [] { return gr::codelink::checked(codelink_simd_level); },
         "The kernels in use: avx512, avx2 or portable. CODELINK_SIMD forces one.");
     bind_air(module);
+    bind_analysis(module);
+    bind_simulation(module);
     bind_bcjr(module);
     bind_codes(module);
     bind_detection(module);

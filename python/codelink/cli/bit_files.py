@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import codelink_python as core
-from .output_file import OutputFile
+from ..output_file import OutputFile
 
 BIT_FORMATS = ("text", "packed", "unpacked")
 SOFT_FORMATS = ("float32", "int8")

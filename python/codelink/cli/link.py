@@ -10,16 +10,20 @@ import sys
 from typing import Any
 
 from .. import bits_per_symbol, is_trellis_code
+from ..curves.results import Results
 from ..links.link import Link, LinkSettings
 from ..links.packets import PacketLink
 from ..links.stream import StreamLink
 from . import options as shared
 from . import radio_options
+from .curve_output import add_outputs
 from .options import number, positive, whole
 from .radio_options import MAX_BITS
 from .running import figures, progress_line, run_to_end
+from .sweep import run_sweep
 
 DEFAULT_SECONDS = 3.0
+DEFAULT_SWEEP_BITS = 10**7
 SIMULATED = {"ebn0": 4.0, "carrier": 0.0, "offset": 0.0, "drift": 0.0, "clock_ppm": 0.0, "seed": 1}
 """The simulated channel's options, with their defaults."""
 
@@ -28,6 +32,7 @@ EXAMPLES = """\
   codelink link --code ccsds@3/4 --modulation bpsk --ebn0 5 --offset 120k
   codelink link --code ldpc:wifi-1944-1/2 --ebn0 2
   codelink link --headless --ebn0 3 --bits 2e7 --json
+  codelink link --sweep 2:4:0.5 -o results.json --plot curves.png
   codelink link --radio ip:192.168.2.1 --frequency 915M"""
 
 
@@ -69,11 +74,38 @@ def _make_link(options: argparse.Namespace, headless: bool) -> Link:
     return PacketLink(settings, radio, options.packet_bytes, options.bits or 0, seconds, paced)
 
 
+def _sweep(options: argparse.Namespace, headless: bool) -> int:
+    on_radio = radio_options.radio_settings(options) is not None
+    if options.ebn0 is not None and not on_radio:
+        raise ValueError("--sweep sets Eb/N0, so --ebn0 does not go with it")
+    if not options.bits and not options.seconds:
+        if headless and not on_radio:
+            options.bits = DEFAULT_SWEEP_BITS
+        else:
+            options.seconds = DEFAULT_SECONDS
+    endless = {} if headless else {"bits": None, "seconds": None}
+
+    def link_at(setting: float) -> Link:
+        # Each step has noise of its own, or the points would all stray the same way.
+        seed = (SIMULATED["seed"] if options.seed is None else options.seed) + (
+            options.sweep.index(setting))
+        changes = endless | ({"attenuation": setting} if on_radio else
+                             {"ebn0": setting, "seed": seed % 2**64})
+        return _make_link(argparse.Namespace(**vars(options) | changes), headless)
+
+    return run_sweep(options, link_at, on_radio, headless)
+
+
 def _run(options: argparse.Namespace) -> int:
     headless = options.headless or options.json
     if not headless and not _has_display():
         print("There is no display, so the link runs in the terminal.", file=sys.stderr)
         headless = True
+    if options.sweep:
+        return _sweep(options, headless)
+    if options.output or options.csv or options.plot:
+        raise ValueError("--output, --csv and --plot need --sweep")
+    loaded = Results.load(options.curves).curves if options.curves else []
     link = _make_link(options, headless)
     if headless:
         completed = run_to_end(link, lambda: progress_line(link.status()), link.is_over)
@@ -81,7 +113,7 @@ def _run(options: argparse.Namespace) -> int:
             link.conclude()
     else:
         from ..display.link_window import run_in_window
-        completed = run_in_window(link)
+        completed = run_in_window(link, link.empty_curve(), loaded)
     print(figures(link.status(), options.json))
     return 0 if completed else shared.INTERRUPTED
 
@@ -97,6 +129,15 @@ def _add_simulated_channel(parser: shared.Parser) -> None:
     add("--no-carrier-correction", dest="carrier_correction", action="store_false",
         help="receive as if the carrier were exactly where expected")
     add("--seed", type=whole(0, 2**64 - 1), help="of the noise (default: 1)")
+
+
+def _add_curves(parser: shared.Parser) -> None:
+    group = parser.add_argument_group("curves")
+    group.add_argument("--curves", metavar="FILE", help="results of 'codelink sim', to show beside")
+    group.add_argument("--sweep", type=shared.levels, metavar="LIST",
+                       help="step Eb/N0, or a Pluto's attenuation, through 3,4 or 2:5:0.5, and "
+                            "report the loss; --bits or --seconds is then for each step")
+    add_outputs(group)
 
 
 def add_commands(commands: Any) -> None:
@@ -128,3 +169,4 @@ def add_commands(commands: Any) -> None:
     add("--json", action="store_true", help="print them as one JSON object; implies --headless")
     radio_options.add_radio(parser, transmits=True, receives=True, default="sim")
     _add_simulated_channel(parser)
+    _add_curves(parser)

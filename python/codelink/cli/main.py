@@ -6,7 +6,7 @@ import sys
 from typing import Sequence
 
 from .. import __version__
-from . import codes, coding, emulate, link, rx, tx
+from . import analyze, codes, coding, emulate, link, rx, sim, tx
 from .options import INTERRUPTED, Parser
 
 BAD_INPUT = 2
@@ -18,7 +18,7 @@ def _parser() -> Parser:
                     epilog="'codelink COMMAND --help' gives the options and examples.")
     parser.add_argument("--version", action="version", version=f"codelink {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for module in (link, tx, rx, coding, codes, emulate):
+    for module in (link, tx, rx, coding, analyze, sim, codes, emulate):
         module.add_commands(commands)
     return parser
 

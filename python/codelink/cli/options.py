@@ -8,6 +8,7 @@ from typing import Any, Callable
 
 INTERRUPTED = 130
 DEFAULT_ROLLOFF = 0.35
+MAX_LEVELS = 1000
 
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 
@@ -38,6 +39,20 @@ def positive(text: str) -> float:
     return number(text)
 
 
+def levels(text: str) -> list[float]:
+    """Takes 3,4 and 0:6:0.5, which includes its end, and both together."""
+    found: list[float] = []
+    for part in text.split(","):
+        first, *rest = map(number, part.split(":"))
+        last, step = (*rest, math.copysign(1, rest[0] - first))[:2] if rest else (first, 1.0)
+        if len(rest) > 2 or not step or not 0 <= (last - first) / step < MAX_LEVELS - len(found):
+            raise argparse.ArgumentTypeError(
+                f"{part!r} is not FIRST:LAST:STEP with 1 to {MAX_LEVELS} values in all")
+        found += [float(f"{round(first + i * step, 12) if i else first:.12g}") + 0.0
+                  for i in range(math.floor((last - first) / step + 1e-9) + 1)]
+    return list(dict.fromkeys(found))
+
+
 def whole(least: int, most: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
         value = int(text) if text.isdecimal() else number(text)
@@ -65,6 +80,11 @@ def add_code(parser: Parser, default: str | None) -> None:
 def add_frame_bits(parser: Any, what: str) -> None:
     parser.add_argument("--frame-bits", type=whole(1, 1 << 24), metavar="N",
                         help=f"{what} (default: the code's own size, or 2048)")
+
+
+def add_frame_mode(parser: Any) -> None:
+    parser.add_argument("--mode", choices=("terminated", "truncated", "tail-biting"),
+                        default="terminated", help="of a trellis code (default: %(default)s)")
 
 
 def add_decoder_settings(parser: Any) -> None:

@@ -12,7 +12,7 @@ from ..links.link import with_channel_ber
 from ..transfer import Reassembler
 from . import radio_options
 from .options import INTERRUPTED
-from .output_file import OutputFile
+from ..output_file import OutputFile
 from .running import figures, progress_line
 from .rx_input import Input
 

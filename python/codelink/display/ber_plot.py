@@ -4,7 +4,7 @@
 import html
 import math
 from collections import deque
-from typing import Sequence
+from typing import Any, Sequence
 
 import pyqtgraph
 from PyQt5 import QtWidgets
@@ -36,28 +36,35 @@ class RecentRate:
         return self.errors / self.bits if self.bits else math.nan
 
 
+def decade_plot(decades: int, across: str, up: str) -> Any:
+    """An empty plot, which takes log10 of the error rates."""
+    plot = pyqtgraph.PlotWidget(background="w")
+    plot.setMouseEnabled(False, False)
+    plot.setMenuEnabled(False)
+    plot.hideButtons()
+    plot.showGrid(True, True, 0.15)
+    plot.setYRange(-decades - 0.2, 0.1, padding=0.02)
+    for side, label in (("bottom", across), ("left", up)):
+        plot.setLabel(side, label)
+        plot.getAxis(side).setTextPen("k")
+    plot.getAxis("left").setTicks([[(-n, f"1e-{n}" if n else "1") for n in range(decades + 1)]])
+    return plot
+
+
 class BerPlot:
     """Draws a curve for each name. A spell without errors shows as its bound."""
 
     def __init__(self, names: Sequence[str]) -> None:
-        plot = pyqtgraph.PlotWidget(background="w")
+        plot = decade_plot(7, "Seconds before now", f"BER over {AVERAGING_SECONDS:g} s")
         self.widget: QtWidgets.QWidget = plot
-        plot.setMouseEnabled(False, False)
-        plot.setMenuEnabled(False)
-        plot.hideButtons()
-        plot.showGrid(True, True, 0.15)
-        plot.setRange(xRange=(-HISTORY_SECONDS, 0), yRange=(-7.2, 0.1), padding=0.02)
-        plot.setLabel("bottom", "Seconds before now")
-        plot.setLabel("left", f"BER over {AVERAGING_SECONDS:g} s")
-        for side in ("left", "bottom"):
-            plot.getAxis(side).setTextPen("k")
-        plot.getAxis("left").setTicks([[(-n, f"1e-{n}" if n else "1") for n in range(8)]])
-        plot.addLegend(offset=(10, -5), labelTextColor="k", brush=(255, 255, 255, 220), colCount=4)
+        plot.setXRange(-HISTORY_SECONDS, 0, padding=0.02)
+        plot.addLegend(offset=(10, -5), labelTextColor="k", brush=(255, 255, 255, 220),
+                       colCount=2, labelTextSize="8pt", verSpacing=-6)
         self._curves = [plot.plot(name=html.escape(name), pen=pyqtgraph.mkPen(colour, width=2))
                         for name, colour in zip(names, COLOURS)]
         marker = {"pen": None, "symbol": "t", "symbolSize": 6, "symbolPen": None}
         self._curves += [plot.plot(symbolBrush=colour, **marker) for colour in COLOURS[:len(names)]]
-        plot.plot(name="No errors: 95% bound", symbolBrush="#808080", **marker)
+        plot.plot(name="No errors: 95% bound", **marker).scatter.setBrush("#808080")
         self._points: deque[tuple[float, list[float]]] = deque()
 
     def add(self, time: float, recent: Sequence[RecentRate]) -> None:

@@ -1,14 +1,30 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The window of `codelink link`: the panel, and the link's controls."""
 
+import dataclasses
 import threading
-from typing import Any, Callable
+import time
+from typing import Any, Callable, NamedTuple, Sequence
 
 from PyQt5 import QtCore, QtWidgets, sip
 
+from ..curves.curve import Curve
+from ..curves.gatherer import Gatherer
 from ..interruption import catching_interrupts
 from ..links.link import Link, Slider
+from .ber_curve import CurveBlock
 from .panel import link_panel
+
+# For the counts to reach the display, and a receiver's estimate to follow.
+DISPLAY_LAG_SECONDS = 0.3
+
+
+class Sweep(NamedTuple):
+    """Steps the link's first slider."""
+
+    settings: Sequence[float]
+    seconds: float  # of counting at each
+    after_step: Callable[[], None]
 
 
 def _slider(control: Slider, changed: Callable[[float], None]) -> QtWidgets.QLayout:
@@ -38,7 +54,7 @@ def _slider(control: Slider, changed: Callable[[float], None]) -> QtWidgets.QLay
     return row
 
 
-def _controls(link: Link, parent: QtWidgets.QWidget) -> QtWidgets.QLayout:
+def _controls(link: Link, parent: QtWidgets.QWidget, gatherer: Gatherer) -> QtWidgets.QLayout:
     # Counts restart once a change has reached them, so they describe one setting.
     settled = QtCore.QTimer(parent)
     settled.setSingleShot(True)
@@ -51,8 +67,13 @@ def _controls(link: Link, parent: QtWidgets.QWidget) -> QtWidgets.QLayout:
                 change(value)
             except ValueError as refusal:
                 QtWidgets.QMessageBox.warning(parent, "codelink", str(refusal))
+            gatherer.tell(link.ebn0_db)
             settled.start()
         return apply
+
+    def reset_all() -> None:
+        link.reset_counts()
+        gatherer.forget_point()
 
     row = QtWidgets.QHBoxLayout()
     row.setSpacing(12)
@@ -65,33 +86,63 @@ def _controls(link: Link, parent: QtWidgets.QWidget) -> QtWidgets.QLayout:
             box.toggled.connect(restarting_counts(control.change))
             row.addWidget(box)
     reset = QtWidgets.QPushButton("Reset counts")
-    reset.clicked.connect(link.reset_counts)
+    reset.clicked.connect(reset_all)
     row.addWidget(reset)
     return row
 
 
-def _make_window(link: Link) -> QtWidgets.QWidget:
+def _make_window(link: Link, curve: CurveBlock) -> QtWidgets.QWidget:
     settings = link.settings
     panel = link_panel(settings.sample_rate, link.spectrum_db)
+    panel.add_plot(curve.widget)
     link.connect(link.samples, (panel, 0))
     link.connect(link.symbols, (panel, 1))
     for block in link.reporters:
         link.msg_connect(block, "status", panel, "status")
+        link.msg_connect(block, "status", curve, "status")
     window = QtWidgets.QWidget()
     window.setWindowTitle(f"codelink link: {settings.code}, {settings.modulation.upper()}, "
                           f"{settings.baud:,g} Bd, {link.medium}")
     window.setProperty("panel", panel)  # keeps its Python parts alive
     layout = QtWidgets.QVBoxLayout(window)
     layout.addWidget(panel.widget, 1)
-    layout.addLayout(_controls(link, window))
-    window.resize(1150, 760)
+    layout.addLayout(_controls(link, window, curve.gatherer))
+    window.resize(1340, 740)
     return window
 
 
-def run_in_window(link: Link) -> bool:
-    """Runs until the window closes or the link ends. False if Ctrl-C ended it."""
+class _Sweeper:
+    def __init__(self, sweep: Sweep, link: Link, gatherer: Gatherer) -> None:
+        self._sweep, self._link, self._gatherer = sweep, link, gatherer
+        self._left = list(sweep.settings)
+        self._step_seconds = sweep.seconds + link.settling_seconds + 2 * DISPLAY_LAG_SECONDS
+        self._due = time.monotonic() + self._step_seconds
+        slider = link.controls[0]
+        assert isinstance(slider, Slider)
+        reach = [*slider.limits, *sweep.settings]
+        link.controls[0] = dataclasses.replace(slider, limits=(min(reach), max(reach)),
+                                               step=min(slider.step, 0.05))
+
+    def is_over(self, window: Any) -> bool:
+        if self._left and time.monotonic() > self._due:
+            setting = self._left.pop(0)
+            if self._link.ebn0_db is None and self._gatherer.level is not None:
+                self._gatherer.curve.readings[self._gatherer.level] = {"attenuation_db": setting}
+            self._sweep.after_step()
+            self._due = time.monotonic() + self._step_seconds
+            for following in self._left[:1]:
+                window.findChildren(QtWidgets.QDoubleSpinBox)[0].setValue(following)
+        return not self._left
+
+
+def run_in_window(link: Link, measured: Curve, loaded: Sequence[Curve],
+                  sweep: Sweep | None = None) -> bool:
+    """Runs until the window closes, or the link or the sweep ends. False if Ctrl-C ended it."""
     application = QtWidgets.QApplication(["codelink"])
-    window = _make_window(link)
+    gatherer = Gatherer(measured, link.ebn0_db, link.settling_seconds + DISPLAY_LAG_SECONDS)
+    curve = CurveBlock(gatherer, loaded)
+    sweeper = sweep and _Sweeper(sweep, link, gatherer)
+    window = _make_window(link, curve)
     window.show()
     with catching_interrupts() as interrupted:
         link.start()
@@ -102,7 +153,7 @@ def run_in_window(link: Link) -> bool:
             over = link.is_over() or not waiter.is_alive()
             if over:
                 link.conclude()
-            if over or interrupted.is_set():
+            if over or interrupted.is_set() or (sweeper and sweeper.is_over(window)):
                 application.quit()
 
         watchdog = QtCore.QTimer(window)

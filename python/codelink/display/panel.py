@@ -77,7 +77,7 @@ class link_panel(gr.hier_block2):
         spectrum, constellation = map(_widget_of, self._sinks)
         widget = QtWidgets.QWidget()
         widget.setMinimumSize(1000, 620)
-        grid = QtWidgets.QGridLayout(widget)
+        grid = self._grid = QtWidgets.QGridLayout(widget)
         grid.addWidget(spectrum, 0, 0)
         grid.addWidget(constellation, 0, 1)
         grid.addWidget(self._plot.widget, 1, 0)
@@ -87,6 +87,15 @@ class link_panel(gr.hier_block2):
         grid.setRowStretch(0, 4)
         grid.setRowStretch(1, 3)
         return widget
+
+    def add_plot(self, plot: QtWidgets.QWidget) -> None:
+        """Puts it beside the error rates, and moves the figures above it."""
+        self._grid.removeItem(self._figures)
+        self._grid.addWidget(plot, 1, 1, 1, 2)
+        self._grid.addLayout(self._figures, 0, 2)
+        self._grid.setColumnStretch(0, 4)
+        self._grid.setColumnStretch(1, 3)
+        self._grid.setRowStretch(1, 4)
 
     def _refresh(self) -> None:
         now = time.monotonic()

@@ -9,6 +9,7 @@ from gnuradio import blocks, gr
 
 from .. import codelink_python as core
 from ..code import code_rate
+from ..curves.curve import Curve, Setup
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,8 @@ class Link(gr.top_block):
     samples: Any  # the endpoint of the received samples
     symbols: Any  # and of the symbols
     reporters: list[Any]  # the blocks with a status port
+    code_rate: float  # that Eb/N0 is counted at
+    ebn0_db: float | None = None  # as set; a radio's can only be measured
     medium = "simulated channel"
     spectrum_db = (-55.0, -15.0)
     settling_seconds = 0.1  # for a change to reach the counts
@@ -82,18 +85,32 @@ class Link(gr.top_block):
         self.settings = settings
         self.controls: list[Slider | Switch] = []
 
-    def simulate(self, paced: bool, bit_rate: float, max_offset: float) -> list[Any]:
+    def empty_curve(self) -> Curve:
+        settings = self.settings
+        setup = Setup(settings.code, settings.frame_bits, algorithm=settings.algorithm,
+                      iterations=settings.iterations, modulation=settings.modulation,
+                      seed=settings.seed)
+        return Curve(setup, self.code_rate, self.medium, named_here=True)
+
+    def simulate(self, paced: bool, max_offset: float) -> list[Any]:
         """Returns the blocks of the simulated channel, and adds its controls."""
         settings = self.settings
+        bit_rate = settings.baud * core.bits_per_symbol(settings.modulation) * self.code_rate
         rate = settings.sample_rate
         channel = self.samples = core.channel(
             rate, bit_rate, settings.ebn0, settings.carrier + settings.offset, settings.drift,
             clock_ppm=settings.clock_ppm, seed=settings.seed)
+
+        def set_ebn0(ebn0_db: float) -> None:
+            channel.set_ebn0_db(ebn0_db)
+            self.ebn0_db = min(max(round(ebn0_db, 6), -30), 60)  # the scale of a curve
+
+        set_ebn0(settings.ebn0)
         reach = max(max_offset, abs(settings.offset))
         edge = int(rate / 2)
         self.controls += [
             Slider("Eb/N0", "dB", (min(-2, settings.ebn0), max(15, min(settings.ebn0, 100))), 0.1,
-                   settings.ebn0, channel.set_ebn0_db),
+                   settings.ebn0, set_ebn0),
             Slider("Offset", "Hz",
                    (max(-reach, -edge - settings.carrier), min(reach, edge - settings.carrier)),
                    settings.baud / 250, settings.offset,

@@ -36,13 +36,11 @@ class PacketLink(Link):
             algorithm=settings.algorithm or "", iterations=settings.iterations or 0,
             from_start=True)
         self.reporters = [receiver]
+        self.code_rate = self._transmitter.code_rate(packet_bytes)
         if radio:
             self._use_radio(radio)
         else:
-            bit_rate = (settings.baud * core.bits_per_symbol(settings.modulation)
-                        * self._transmitter.code_rate(packet_bytes))
-            channel = self.simulate(paced, bit_rate, settings.baud)
-            self.connect(self._transmitter, *channel, receiver)
+            self.connect(self._transmitter, *self.simulate(paced, settings.baud), receiver)
         self.settling_seconds += 8 * packet_bytes / settings.bit_rate
 
     def _use_radio(self, radio: RadioSettings) -> None:

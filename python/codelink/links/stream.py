@@ -31,6 +31,7 @@ class StreamLink(Link):
                  carrier_correction: bool) -> None:
         super().__init__(settings)
         code, modulation = settings.code, settings.modulation
+        self.code_rate = code_rate(code)
         receiver = core.receiver(modulation, settings.sample_rate, settings.baud, settings.carrier,
                                  rolloff=settings.rolloff, carrier_correction=carrier_correction)
         self._decoder = core.stream_decoder(code, modulation, differential)
@@ -43,7 +44,7 @@ class StreamLink(Link):
             core.stream_encoder(code, differential),
             core.mapper(modulation),
             core.pulse_shaper(settings.samples_per_symbol, rolloff=settings.rolloff),
-            *self.simulate(paced, settings.bit_rate, 1.25 * settings.baud),
+            *self.simulate(paced, 1.25 * settings.baud),
             receiver, self._decoder, self._counter)
         self.controls.append(
             Switch("Carrier correction", carrier_correction, receiver.set_carrier_correction))

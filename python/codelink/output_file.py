@@ -43,6 +43,7 @@ class OutputFile:
         self.file.flush()
         if not self._path or not self._folder:
             return None
+        os.fsync(self.file.fileno())  # or a power cut could leave the name with nothing in it
         target = os.path.realpath(self._path) + suffix
         if os.path.exists(target):
             shutil.copymode(target, self.file.name)

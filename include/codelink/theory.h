@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Memoryless channels, and what theory says of any code on them.
+#ifndef CODELINK_THEORY_H
+#define CODELINK_THEORY_H
+
+#include <codelink/modem.h>
+
+// Each has a level. That of the first two is Eb/N0 in dB, from -30 to 60.
+typedef enum {
+    CODELINK_GAUSSIAN = 0,
+    CODELINK_GAUSSIAN_HARD, // the decoder gets only the signs
+    CODELINK_SYMMETRIC,     // the chance of a flip, up to 0.5
+    CODELINK_ERASURE,       // the chance of an erasure
+} codelink_channel_kind;
+
+CODELINK_API bool codelink_check_level(codelink_channel_kind channel, double level,
+                                       codelink_error *error);
+
+// The level at which the capacity with binary input equals `rate`. Where there is no such Eb/N0,
+// as at rate 1, it is infinite.
+CODELINK_API double codelink_shannon_limit(codelink_channel_kind channel, double rate);
+
+// The least Eb/N0 in dB, for any input, at this many information bits a real dimension.
+CODELINK_API double codelink_unconstrained_limit(double rate);
+
+// Exact, for the nearest symbol. Half the erased bits are guessed right.
+CODELINK_API double codelink_uncoded_ber(codelink_channel_kind channel,
+                                         codelink_modulation modulation, double level);
+
+#endif

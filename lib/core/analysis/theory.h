@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#ifndef CL_THEORY_H
+#define CL_THEORY_H
+
+#include <codelink/theory.h>
+
+// A channel as a code of some rate meets it, with BPSK.
+typedef struct {
+    codelink_channel_kind kind;
+    double esn0;   // of the Gaussian ones
+    double chance; // of a flip or an erasure
+} cl_binary_channel;
+
+cl_binary_channel cl_binary_channel_at(codelink_channel_kind kind, double level, double rate);
+
+// Bhattacharyya's parameter z.
+double cl_overlap(cl_binary_channel channel);
+
+// The logarithm of the chance that a word this far away is preferred. A tie counts half.
+double cl_log_confusion(cl_binary_channel channel, size_t distance);
+
+double cl_log_choices(size_t from, size_t chosen);
+
+// Where `noisiness`, which grows as the channel gets worse, reaches `target`.
+double cl_level_where(double (*noisiness)(cl_binary_channel), double target,
+                      codelink_channel_kind kind, double rate);
+
+#endif

@@ -1,0 +1,124 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One curve: what was run, and the counts at each level."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any, Mapping, NamedTuple
+
+from .. import codelink_python as core
+from ..channels import channel_kind, channel_name, level_key
+from ..streams import encoded_name
+from ..values import as_size
+
+
+class Counts(NamedTuple):
+    bits: int = 0
+    bit_errors: int = 0
+    frames: int = 0
+    frame_errors: int = 0
+    frames_lost: int = 0
+    squared_errors: int = 0
+
+    @classmethod
+    def of(cls, status: Mapping[str, Any]) -> "Counts":
+        return cls(*(int(status.get(key, 0)) for key in cls._fields))
+
+    def plus(self, other: "Counts", sign: int = 1) -> "Counts":
+        return Counts(*(a + sign * b for a, b in zip(self, other)))
+
+    @property
+    def ber(self) -> float:
+        return self.bit_errors / self.bits
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """The transmitter and the channel of a simulation through the packet link."""
+
+    baud: float = 250e3
+    samples_per_symbol: float = 4.0
+    rolloff: float = 0.35
+    offset_hz: float = 10e3
+    clock_ppm: float = 20.0
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that decides the counts of a simulation."""
+
+    code: str
+    frame_bits: int | None = None
+    mode: str = "terminated"
+    algorithm: str | None = None
+    iterations: int | None = None
+    channel: str = "gaussian"
+    hard: bool = False
+    modulation: str = "bpsk"
+    waveform: Waveform | None = None
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "channel", channel_name(self.channel))
+        object.__setattr__(self, "modulation", str(self.modulation).lower())
+        core.bits_per_symbol(self.modulation)
+        if self.channel != "gaussian" and (self.modulation != "bpsk" or self.hard):
+            raise ValueError("a modulation and hard decisions are for the Gaussian channel")
+        if not isinstance(self.seed, int) or not 0 <= self.seed < 2**64:
+            raise ValueError(f"the seed is a whole number from 0 to 2^64 - 1, not {self.seed!r}")
+        if self.waveform and not (self.waveform.baud > 0 and self.waveform.samples_per_symbol > 0):
+            raise ValueError("a waveform's baud and samples a symbol must be above zero")
+
+    @property
+    def kind(self) -> Any:
+        return channel_kind(self.channel, self.hard)
+
+    def simulator(self) -> Any:
+        wave = self.waveform
+        return core.Simulator(
+            encoded_name(self.code), as_size(self.frame_bits, "frame_bits"), self.mode,
+            self.algorithm or "", as_size(self.iterations, "iterations", 2**32), self.kind,
+            self.modulation, (wave.samples_per_symbol, wave.rolloff, wave.offset_hz / wave.baud,
+                              wave.clock_ppm) if wave else (0, 0, 0, 0), self.seed)
+
+    def details(self) -> dict[str, str]:
+        """The settings that are not the defaults, in words."""
+        words = {"modulation": self.modulation.upper(), "hard": "hard", "mode": self.mode,
+                 "algorithm": str(self.algorithm), "iterations": f"{self.iterations} iterations",
+                 "frame_bits": f"{self.frame_bits} bits", "waveform": "waveform",
+                 "seed": f"seed {self.seed}"}
+        defaults = {each.name: each.default for each in dataclasses.fields(self)}
+        return {key: text for key, text in words.items() if getattr(self, key) != defaults[key]}
+
+
+@dataclass
+class Curve:
+    setup: Setup
+    rate: float
+    medium: str | None = None  # what a link ran over; None for a simulation
+    fingerprint: str = ""  # of a simulation's encoder
+    named_here: bool = False  # by the user, and not only by a file
+    counts: dict[float, Counts] = field(default_factory=dict)
+    # Of a link, by level: attenuation_db, loss_db and loss_uncertainty_db, where they are known.
+    readings: dict[float, dict[str, float]] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return ", ".join([self.setup.code, *self.setup.details().values(),
+                          *["measured"] * (self.medium is not None)])
+
+    def points(self) -> list[dict[str, Any]]:
+        """From the worst channel to the best."""
+        points = []
+        burst_bits = 1.0
+        for level in sorted(self.counts, reverse=self.setup.channel != "gaussian"):
+            counts = self.counts[level]
+            # Bursts shorten as the channel gets better, so a worse point's are on the safe side.
+            if counts.frame_errors:
+                burst_bits = counts.bit_errors / counts.frame_errors
+            intervals = core.error_intervals(*counts, burst_bits)
+            points.append({
+                "code": self.setup.code, level_key(self.setup.channel): level, **counts._asdict(),
+                "ber": counts.ber, "fer": counts.frame_errors / max(counts.frames, 1),
+                **dict(zip(("ber_low", "ber_high", "fer_low", "fer_high"), intervals)),
+                **self.readings.get(level, {})})
+        return points

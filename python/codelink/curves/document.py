@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The format of a result file, which docs/simulation.md gives."""
+
+import dataclasses
+import json
+import math
+from typing import Any, Sequence
+
+from .. import codelink_python as core
+from ..channels import level_key
+from .curve import Counts, Curve, Setup, Waveform
+
+FORMAT = "codelink-curves"
+VERSION = 1
+MAX_BYTES = 16 << 20
+
+_NONE = type(None)
+_NUMBER = (int, float)
+_SETUP = {"code": (str,), "frame_bits": (int, _NONE), "mode": (str,), "algorithm": (str, _NONE),
+          "iterations": (int, _NONE), "channel": (str,), "hard": (bool,), "modulation": (str,),
+          "seed": (int,)}
+_READINGS = ("attenuation_db", "loss_db", "loss_uncertainty_db")
+
+
+def as_document(curves: Sequence[Curve]) -> dict[str, Any]:
+    return {
+        "format": FORMAT, "version": VERSION,
+        "curves": [{"label": curve.label, **dataclasses.asdict(curve.setup), "rate": curve.rate,
+                    "medium": curve.medium, "fingerprint": curve.fingerprint} for curve in curves],
+        "points": [{"curve": index, **point} for index, curve in enumerate(curves)
+                   for point in curve.points()]}
+
+
+def _field(record: Any, key: str, types: Any) -> Any:
+    if not isinstance(record, dict) or key not in record:
+        raise ValueError(f"'{key}' is missing")
+    value = record[key]
+    if type(value) not in types or (type(value) in _NUMBER and not abs(value) < 1e38):
+        raise ValueError(f"'{key}' cannot be {json.dumps(value)[:40]}")
+    return value
+
+
+def _read_curve(record: Any) -> Curve:
+    wave = _field(record, "waveform", (dict, _NONE))
+    waveform = None if wave is None else Waveform(
+        *(_field(wave, each.name, _NUMBER) for each in dataclasses.fields(Waveform)))
+    setup = Setup(**{key: _field(record, key, types) for key, types in _SETUP.items()},
+                  waveform=waveform)
+    rate = _field(record, "rate", _NUMBER)
+    if not 1e-9 < rate < 1e3:
+        raise ValueError(f"a rate cannot be {rate}")
+    return Curve(setup, rate, _field(record, "medium", (str, _NONE)),
+                 _field(record, "fingerprint", (str,)))
+
+
+def _read_point(record: Any, curves: list[Curve]) -> None:
+    index = _field(record, "curve", (int,))
+    if not 0 <= index < len(curves):
+        raise ValueError(f"there is no curve {index}")
+    curve = curves[index]
+    level = float(_field(record, level_key(curve.setup.channel), _NUMBER))
+    core.check_level(curve.setup.kind, level)
+    counts = Counts(*(_field(record, key, (int,)) for key in Counts._fields))
+    if (min(counts) < 0 or max(counts[:-1]) >= 2**64 or not counts.bits or level in curve.counts
+            or counts.bit_errors > counts.bits or counts.frame_errors > counts.frames):
+        raise ValueError(f"the counts at {level:g} are impossible, or given twice")
+    curve.counts[level] = counts
+    curve.readings[level] = {key: _field(record, key, _NUMBER) for key in _READINGS
+                             if key in record}
+
+
+def read_document(contents: bytes) -> list[Curve]:
+    if len(contents) > MAX_BYTES:
+        raise ValueError(f"a result file may have up to {MAX_BYTES >> 20} MiB")
+    try:
+        document = json.loads(contents, parse_constant=lambda _: math.inf)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"it is not a result file, which is JSON: {error}") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError("it is not a result file of 'codelink sim' or 'codelink link --sweep'")
+    if _field(document, "version", (int,)) != VERSION:
+        raise ValueError(f"its format is version {document['version']}, and this codelink reads "
+                         f"version {VERSION}")
+    curves = [_read_curve(record) for record in _field(document, "curves", (list,))]
+    for record in _field(document, "points", (list,)):
+        _read_point(record, curves)
+    if len({curve.setup.channel for curve in curves}) > 1:
+        raise ValueError("its curves are for different channels")
+    return curves

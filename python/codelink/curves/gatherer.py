@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sorts a running link's counts into the points of a curve."""
+
+import math
+from typing import Any, Mapping
+
+from .. import codelink_python as core
+from .curve import Counts, Curve
+
+DRIFT_DB = 0.3  # of the measured level, which starts a new point
+NEAR_DB = 0.15  # of an earlier point, which is then added to
+
+
+def measured_ebn0(curve: Curve, status: Mapping[str, Any]) -> float | None:
+    """From the receiver's Es/N0."""
+    bits = core.bits_per_symbol(curve.setup.modulation) * curve.rate
+    level = status.get("snr_db", math.nan) - 10 * math.log10(bits)
+    return min(max(level, -30), 60) if math.isfinite(level) else None
+
+
+class Gatherer:
+    """The level is the one that it is told, or else the one that the receiver measures. What is
+    counted within `settling_seconds` of a change belongs to neither level, and is dropped."""
+
+    def __init__(self, curve: Curve, level: float | None, settling_seconds: float) -> None:
+        self.curve = curve
+        self.level: float | None = None
+        self._told = level
+        self._settling_seconds = settling_seconds
+        self._changed: float | None = None
+        self._last: Counts | None = None
+        self._has_aligned = False
+
+    def tell(self, level: float | None) -> None:
+        self._told = level
+        self._changed = None
+
+    def forget_point(self) -> None:
+        if self.level is not None:
+            self.curve.counts.pop(self.level, None)
+
+    def _follow(self, status: Mapping[str, Any]) -> float | None:
+        measured = measured_ebn0(self.curve, status)
+        if measured is None or not status.get("receiver_locked", True):
+            return None
+        if self.level is not None and abs(measured - self.level) < DRIFT_DB:
+            return self.level
+        self._changed = None
+        return next((level for level in self.curve.counts if abs(level - measured) < NEAR_DB),
+                    round(measured, 2))
+
+    def add(self, now: float, status: Mapping[str, Any]) -> None:
+        self.level = self._follow(status) if self._told is None else self._told
+        self._has_aligned |= status.get("aligned", "bits" in status)
+        if self._changed is None:
+            self._changed, self._last = now, None
+        if self.level is None or not self._has_aligned or (
+                now < self._changed + self._settling_seconds):
+            self._last = None
+            return
+        last, self._last = self._last, Counts.of(status)
+        fresh = self._last.plus(last or self._last, -1)
+        if fresh.bits and min(fresh) >= 0:  # otherwise the counts were reset
+            self.curve.counts[self.level] = self.curve.counts.get(self.level, Counts()).plus(fresh)
