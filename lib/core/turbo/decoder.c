@@ -19,7 +19,7 @@ static size_t stretch_for(size_t k)
 {
     const size_t stretches =
         CL_MOST_FLOAT_LANES * cl_divide_up(k, (size_t)CL_MOST_FLOAT_LANES * LONGEST_STRETCH);
-    return cl_divide_up(k, cl_min(stretches, cl_max(k / SHORTEST_STRETCH, 1)));
+    return cl_divide_up(k, cl_max(cl_min(stretches, k / SHORTEST_STRETCH), 1));
 }
 
 bool cl_turbo_decoder_create(cl_turbo_decoder *decoder, const cl_trellis *trellis,
