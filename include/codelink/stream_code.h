@@ -47,7 +47,7 @@ typedef struct {
     bool polarity_ambiguous;
     unsigned rotation_degrees;
     uint64_t realignments; // changes of alignment or rotation since the first lock
-    // While locked, one block in eight is encoded again and compared with the signs received.
+    // While locked, one block in 16 is encoded again and compared with the signs received.
     uint64_t channel_bits;
     uint64_t channel_errors;
 } codelink_stream_decoder_status;
@@ -63,6 +63,9 @@ CODELINK_API size_t codelink_stream_decoder_lookahead(const codelink_stream_deco
 CODELINK_API codelink_progress codelink_stream_decoder_process(codelink_stream_decoder *decoder,
                                                                const float *soft, size_t count,
                                                                uint8_t *bits, size_t capacity);
+CODELINK_API codelink_progress
+codelink_stream_decoder_process_int8(codelink_stream_decoder *decoder, const int8_t *soft,
+                                     size_t count, uint8_t *bits, size_t capacity);
 CODELINK_API size_t codelink_stream_decoder_flush(codelink_stream_decoder *decoder, uint8_t *bits,
                                                   size_t capacity);
 CODELINK_API codelink_stream_decoder_status

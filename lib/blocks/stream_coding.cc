@@ -48,7 +48,7 @@ public:
         : gr::block("stream_decoder", decoder_signature(input), io_signature::make(1, 1, 1)),
           d_decoder(checked(codelink_stream_decoder_create, c_text(code), &settings),
                     codelink_stream_decoder_destroy),
-          d_input(input_named(input)), d_widened(d_input == CODELINK_FLOAT_INPUT ? 0 : BATCH_ITEMS)
+          d_input(input_named(input)), d_widened(d_input == CODELINK_HARD_INPUT ? BATCH_ITEMS : 0)
     {
         const codelink_rate rate = codelink_stream_decoder_rate(d_decoder.get());
         set_relative_rate(rate.bits, rate.coded_bits);
@@ -67,17 +67,18 @@ private:
                               size_t capacity) override
     {
         const auto *soft = static_cast<const float *>(in);
-        if (d_input != CODELINK_FLOAT_INPUT) {
+        auto *bits = static_cast<uint8_t *>(outs[0]);
+        if (d_input == CODELINK_HARD_INPUT) {
             count = std::min(count, d_widened.size());
             soft = d_widened.data();
-            if (d_input == CODELINK_INT8_INPUT)
-                codelink_soft_from_int8(static_cast<const int8_t *>(in), count, d_widened.data());
-            else
-                checked(codelink_soft_from_hard, static_cast<const uint8_t *>(in), count,
-                        d_widened.data());
+            checked(codelink_soft_from_hard, static_cast<const uint8_t *>(in), count,
+                    d_widened.data());
         }
-        const codelink_progress done = codelink_stream_decoder_process(
-            d_decoder.get(), soft, count, static_cast<uint8_t *>(outs[0]), capacity);
+        const codelink_progress done =
+            d_input == CODELINK_INT8_INPUT
+                ? codelink_stream_decoder_process_int8(
+                      d_decoder.get(), static_cast<const int8_t *>(in), count, bits, capacity)
+                : codelink_stream_decoder_process(d_decoder.get(), soft, count, bits, capacity);
         if (d_pacer.due())
             publish();
         return done;

@@ -129,6 +129,7 @@ add_library(codelink SHARED
     trellis/lanes.c
     trellis/puncturing.c
     trellis/reference.c
+    trellis/short_bcjr.c
     trellis/trace.c
     trellis/trellis.c
     turbo/decoder.c
@@ -140,6 +141,7 @@ codelink_add_kernels(codelink
     ldpc/ldpc_kernels.c
     linear/block_kernels.c
     trellis/bcjr_kernels.c
+    trellis/short_bcjr_kernels.c
     trellis/viterbi_kernels.c)
 target_compile_definitions(codelink PRIVATE CODELINK_VERSION="${PROJECT_VERSION}")
 target_include_directories(codelink PUBLIC

@@ -11,88 +11,152 @@ enum { CHUNK = 64 }; // soft values; a fixed count keeps float sums the same at 
 
 enum { CHUNK_VECTORS = CHUNK / CL_FLOAT_LANES };
 
-INLINE void measure_chunk(const float *soft, cl_floats *sums, cl_ints *count)
+// Unless `careful`, an infinity or a NaN spoils the sums.
+INLINE void measure_chunk(const float *soft, bool careful, cl_floats *sums, cl_counts *count)
 {
 #pragma GCC unroll 16
     for (size_t i = 0; i < CHUNK_VECTORS; i++) {
-        const cl_floats magnitude = cl_magnitudes(cl_load_floats(soft + i * CL_FLOAT_LANES));
-        const cl_ints counted = (magnitude <= FLT_MAX) & (magnitude > 0);
-        sums[i] += (cl_floats)((cl_ints)magnitude & counted);
-        *count -= counted;
+        cl_floats magnitude = cl_magnitudes(cl_load_floats(soft + i * CL_FLOAT_LANES));
+        if (careful)
+            magnitude = (cl_floats)((cl_ints)magnitude & (magnitude <= FLT_MAX));
+        sums[i] += magnitude;
+        *count += cl_least_counts((cl_counts)magnitude, (cl_counts){0} + 1);
     }
+}
+
+INLINE float measure_floats(const float *soft, size_t count, bool careful, size_t *nonzero)
+{
+    cl_floats sums[CHUNK_VECTORS] = {0};
+    cl_counts counts = {0};
+    for (; count >= CHUNK; count -= CHUNK, soft += CHUNK)
+        measure_chunk(soft, careful, sums, &counts);
+    if (count) {
+        float last[CHUNK] = {0};
+        memcpy(last, soft, count * sizeof *soft);
+        measure_chunk(last, careful, sums, &counts);
+    }
+    uint32_t total = 0;
+    for (size_t i = 0; i < CL_FLOAT_LANES; i++)
+        total += counts[i];
+    *nonzero = total;
+
+    // By halves, in one order at every level.
+#pragma GCC unroll 4
+    for (size_t width = CHUNK_VECTORS / 2; width > 0; width /= 2) {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < width; i++)
+            sums[i] += sums[i + width];
+    }
+    const cl_four_floats four = cl_fold_to_four(sums[0]);
+    return (four[0] + four[2]) + (four[1] + four[3]);
 }
 
 static float measure(const float *soft, size_t count, size_t *nonzero)
 {
-    cl_floats sums[CHUNK_VECTORS] = {0};
-    cl_ints counts = {0};
-    for (; count >= CHUNK; count -= CHUNK, soft += CHUNK)
-        measure_chunk(soft, sums, &counts);
-    if (count) {
-        float last[CHUNK] = {0};
-        memcpy(last, soft, count * sizeof *soft);
-        measure_chunk(last, sums, &counts);
-    }
-    int32_t total = 0;
-    for (size_t i = 0; i < CL_FLOAT_LANES; i++)
-        total += counts[i];
-    *nonzero = (size_t)total;
-
-    float folded[CHUNK];
-    memcpy(folded, sums, sizeof folded);
-#pragma GCC unroll 6
-    for (size_t width = CHUNK / 2; width > 0; width /= 2) {
-        for (size_t i = 0; i < width; i++)
-            folded[i] += folded[i + width];
-    }
-    return folded[0];
+    const float sum = measure_floats(soft, count, false, nonzero);
+    return sum <= FLT_MAX ? sum : measure_floats(soft, count, true, nonzero);
 }
 
-// Returns the number of faint values.
-INLINE unsigned quantise_chunk(const float *soft, float gain, int8_t *quantised)
+INLINE uint64_t sum_magnitudes(const int8_t *soft, size_t count, size_t *nonzero)
 {
-    uint64_t faint = 0;
+    cl_words sums = {0};
+    size_t zeros = 0;
+    size_t done = 0;
+    for (; done + CL_VECTOR_BYTES <= count; done += CL_VECTOR_BYTES) {
+        const cl_bytes values = cl_load(soft + done);
+        sums += cl_sum_bytes(cl_absolute(values));
+        zeros += cl_bit_count(cl_equal(values, (cl_bytes){0}));
+    }
+    uint64_t sum = 0;
+    for (size_t i = 0; i < sizeof sums / sizeof sums[0]; i++)
+        sum += sums[i];
+    for (; done < count; done++) {
+        sum += (uint64_t)(soft[done] < 0 ? -soft[done] : soft[done]);
+        zeros += !soft[done];
+    }
+    *nonzero = count - zeros;
+    return sum;
+}
+
+static uint64_t measure_bytes(const int8_t *soft, size_t count, size_t *nonzero)
+{
+    return sum_magnitudes(soft, count, nonzero);
+}
+
+static uint32_t weigh_bytes(const int8_t *soft, size_t count)
+{
+    size_t unused = 0;
+    return (uint32_t)sum_magnitudes(soft, count, &unused);
+}
+
+// `signs` are any bytes with the signs of the values. Returns the number of faint ones.
+INLINE unsigned put_rounded(const cl_ints rounded[4], cl_bytes signs, int8_t *quantised)
+{
+    const cl_bytes zero = {0};
+    const cl_bytes narrow = cl_most_signed(cl_narrow(rounded), zero - INT8_MAX);
+    const cl_bytes least = cl_most_signed(cl_least_signed(signs, zero + 1), zero - 1);
+    const cl_bytes result = cl_choose_equal(narrow, zero, least, narrow);
+    cl_store(quantised, result);
+    return CL_VECTOR_BYTES - cl_bit_count(cl_equal(result, narrow));
+}
+
+INLINE unsigned quantise_chunk(const void *soft, bool of_bytes, float gain, int8_t *quantised)
+{
+    unsigned faint = 0;
     EACH_PART(part)
     {
         cl_ints rounded[4];
         cl_ints signs[4]; // a float's bits, as an integer, have its sign
 #pragma GCC unroll 4
         for (size_t i = 0; i < 4; i++) {
-            const cl_floats values = cl_load_floats(soft + (4 * part + i) * CL_FLOAT_LANES);
-            const cl_floats magnitude = cl_magnitudes(values);
-            rounded[i] = __builtin_convertvector(
-                cl_least_floats(magnitude * gain + 0.5F, (cl_floats){0} + INT8_MAX), cl_ints);
-            signs[i] = (cl_ints)values & (magnitude > 0);
+            const size_t first = (4 * part + i) * CL_FLOAT_LANES;
+            const cl_floats values =
+                of_bytes ? __builtin_convertvector(cl_widen_to_ints((const int8_t *)soft + first),
+                                                   cl_floats)
+                         : cl_plain_floats(cl_load_floats((const float *)soft + first));
+            rounded[i] = cl_round(
+                of_bytes ? values * gain : cl_least_floats(values * gain, cl_floats_of(INT8_MAX)));
+            signs[i] = (cl_ints)values;
         }
-        const cl_signed_bytes sign = (cl_signed_bytes)cl_narrow(signs);
-        const cl_bytes magnitude = cl_narrow(rounded);
-        const cl_bytes vanished = (cl_bytes)((magnitude == 0) & (sign != 0));
-        const cl_bytes kept = magnitude - vanished;
-        const cl_bytes result = (kept & (cl_bytes)(sign > 0)) - (kept & (cl_bytes)(sign < 0));
-        memcpy(quantised + part * CL_VECTOR_BYTES, &result, sizeof result);
-        faint |= (uint64_t)cl_equal(vanished, ~(cl_bytes){0}) << part * CL_VECTOR_BYTES;
+        const size_t first = part * CL_VECTOR_BYTES;
+        faint += put_rounded(rounded,
+                             of_bytes ? cl_load((const int8_t *)soft + first) : cl_narrow(signs),
+                             quantised + first);
     }
-    return cl_bit_count(faint);
+    return faint;
 }
 
-static unsigned quantise(const float *soft, size_t count, float gain, int8_t *quantised)
+INLINE unsigned quantise_either(const uint8_t *soft, size_t count, size_t size, float gain,
+                                int8_t *quantised)
 {
     size_t faint = 0;
+    gain = gain > FLT_MIN ? gain : FLT_MIN; // or infinity would become NaN
     // These values are in cache by now, and those that follow are most likely measured next.
-    uintptr_t following = (uintptr_t)(soft + count);
-    for (; count >= CHUNK; count -= CHUNK, soft += CHUNK, quantised += CHUNK) {
-        for (size_t line = 0; line < CHUNK * sizeof *soft / 64; line++, following += 64)
+    uintptr_t following = (uintptr_t)(soft + count * size);
+    for (; count >= CHUNK; count -= CHUNK, soft += CHUNK * size, quantised += CHUNK) {
+        for (size_t line = 0; line < CHUNK * size / 64; line++, following += 64)
             __builtin_prefetch((const void *)following);
-        faint = cl_max(faint, quantise_chunk(soft, gain, quantised));
+        faint = cl_max(faint, quantise_chunk(soft, size == 1, gain, quantised));
     }
     if (count) {
         float last[CHUNK] = {0};
         int8_t result[CHUNK];
-        memcpy(last, soft, count * sizeof *soft);
-        faint = cl_max(faint, quantise_chunk(last, gain, result));
+        memcpy(last, soft, count * size);
+        faint = cl_max(faint, quantise_chunk(last, size == 1, gain, result));
         memcpy(quantised, result, count);
     }
     return (unsigned)faint;
+}
+
+static unsigned quantise(const float *soft, size_t count, float gain, int8_t *quantised)
+{
+    return quantise_either((const uint8_t *)soft, count, sizeof *soft, gain, quantised);
+}
+
+static unsigned quantise_bytes(const int8_t *soft, size_t count, float gain, int8_t *quantised)
+{
+    return quantise_either((const uint8_t *)soft, count, sizeof *soft,
+                           gain < INT8_MAX ? gain : INT8_MAX, quantised);
 }
 
 static void gather(const int8_t *const *sources, size_t count, cl_row *rows)
@@ -224,6 +288,6 @@ static void scatter_floats(const float *vectors, size_t count, float *soft, size
     }
 }
 
-const cl_lane_kernels CL_AT_LEVEL(cl_lane) = {measure,        quantise,      gather,
-                                              slice,          scatter,       blend,
-                                              CL_FLOAT_LANES, gather_floats, scatter_floats};
+const cl_lane_kernels CL_AT_LEVEL(cl_lane) = {
+    measure, quantise, measure_bytes, quantise_bytes, weigh_bytes,   gather,
+    slice,   scatter,  blend,         CL_FLOAT_LANES, gather_floats, scatter_floats};

@@ -20,6 +20,13 @@ struct cl_lane_kernels {
     // Returns the most such values, rounded up to +-1, in any 64 in a row.
     unsigned (*quantise)(const float *soft, size_t count, float gain, int8_t *quantised);
 
+    // The same two, with the same results as for floats of these values.
+    uint64_t (*measure_bytes)(const int8_t *soft, size_t count, size_t *nonzero);
+    unsigned (*quantise_bytes)(const int8_t *soft, size_t count, float gain, int8_t *quantised);
+
+    // The sum of the magnitudes alone.
+    uint32_t (*weigh_bytes)(const int8_t *soft, size_t count);
+
     // rows[i].lane[l] = sources[l][i], for a multiple of 16 rows.
     void (*gather)(const int8_t *const *sources, size_t count, cl_row *rows);
 

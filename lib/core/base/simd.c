@@ -13,11 +13,12 @@
     extern const cl_ldpc_kernels cl_ldpc_##level;                                                  \
     extern const cl_belief_kernels cl_belief_##level;                                              \
     extern const cl_bcjr_kernels cl_bcjr_##level;                                                  \
+    extern const cl_short_bcjr_kernels cl_short_bcjr_##level;                                      \
     extern const cl_block_kernels cl_block_##level;                                                \
     extern const cl_dsp_kernels cl_dsp_##level
 #define LEVEL(level)                                                                               \
 #level, &cl_lane_##level, &cl_viterbi_##level, &cl_dsp_##level, &cl_ldpc_##level,              \
-        &cl_belief_##level, &cl_bcjr_##level, &cl_block_##level
+        &cl_belief_##level, &cl_bcjr_##level, &cl_short_bcjr_##level, &cl_block_##level
 
 DECLARE_LEVEL(portable);
 
@@ -25,6 +26,10 @@ static bool always(void)
 {
     return true;
 }
+
+#ifdef CL_NEON_KERNELS
+DECLARE_LEVEL(neon);
+#endif
 
 #ifdef CL_X86_KERNELS
 DECLARE_LEVEL(avx2);
@@ -48,6 +53,9 @@ static const struct {
     bool (*available)(void);
 } LEVELS[] = {
     {{LEVEL(portable)}, always},
+#ifdef CL_NEON_KERNELS
+    {{LEVEL(neon)}, always},
+#endif
 #ifdef CL_X86_KERNELS
     {{LEVEL(avx2)}, has_avx2},
     {{LEVEL(avx512)}, has_avx512},
@@ -65,10 +73,11 @@ const cl_simd *cl_simd_select(codelink_error *error)
     }
     if (!forced || !*forced)
         return best;
-    cl_report(error, CODELINK_INVALID,
-              "CODELINK_SIMD is '%.40s', but the levels are portable, avx2 and avx512, and this "
-              "processor goes up to %s",
-              forced, best->name);
+    cl_report(
+        error, CODELINK_INVALID,
+        "CODELINK_SIMD is '%.40s', but the levels are portable, neon, avx2 and avx512, and this "
+        "processor goes up to %s",
+        forced, best->name);
     return NULL;
 }
 

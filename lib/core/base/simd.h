@@ -14,6 +14,7 @@ typedef struct cl_dsp_kernels cl_dsp_kernels;
 typedef struct cl_ldpc_kernels cl_ldpc_kernels;
 typedef struct cl_belief_kernels cl_belief_kernels;
 typedef struct cl_bcjr_kernels cl_bcjr_kernels;
+typedef struct cl_short_bcjr_kernels cl_short_bcjr_kernels;
 typedef struct cl_block_kernels cl_block_kernels;
 
 typedef struct {
@@ -24,6 +25,7 @@ typedef struct {
     const cl_ldpc_kernels *ldpc;
     const cl_belief_kernels *belief;
     const cl_bcjr_kernels *bcjr;
+    const cl_short_bcjr_kernels *short_bcjr;
     const cl_block_kernels *block;
 } cl_simd;
 

@@ -222,10 +222,23 @@ bool cl_code_widen(codelink_code *code, codelink_input_type type, const void *va
     return cl_check_range(type, CODELINK_FLOAT_INPUT, CODELINK_HARD_INPUT, "the input type", error);
 }
 
+static bool decode_bytes(codelink_code *code, const int8_t *soft, size_t frames,
+                         const codelink_decoded *out)
+{
+    if (!code->family->decode_bytes || cl_words_in_frame(code) > 1)
+        return false;
+    cl_use_word(code, 0);
+    if (out->reports)
+        memset(out->reports, 0, frames * sizeof *out->reports);
+    return code->family->decode_bytes(code->inner, soft, frames, out);
+}
+
 bool codelink_code_decode_into(codelink_code *code, codelink_input_type type, const void *received,
                                size_t frames, const codelink_decoded *out, codelink_error *error)
 {
     const cl_frame_size size = code->frame.size;
+    if (type == CODELINK_INT8_INPUT && decode_bytes(code, received, frames, out))
+        return true;
     // A power of two divides evenly among a decoder's lanes.
     const size_t batch =
         type == CODELINK_FLOAT_INPUT ? frames : (size_t)1 << cl_log2(code->converted_room / size.n);

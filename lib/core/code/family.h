@@ -65,6 +65,8 @@ typedef struct {
 
     // The rest may be NULL.
 
+    // As `decode`, without widening int8 values to floats. False if it cannot, and did nothing.
+    bool (*decode_bytes)(void *code, const int8_t *soft, size_t words, const codelink_decoded *out);
     // Shortens the word, or restores it. One field of `size` is zero on entry, and is filled in.
     bool (*resize)(void *code, cl_frame_size *size, codelink_error *error);
     // For a family that takes its size from `frame_bits`: the n that this k would give, or 0.

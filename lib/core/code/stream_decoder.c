@@ -9,8 +9,11 @@
 #include "trellis/alignment.h"
 #include "trellis/puncturing.h"
 
-enum { BLOCKS_PER_CHANNEL_CHECK = 8 };
-// The gain is kept until it is off by this factor, so that neighbouring blocks weigh the same.
+enum {
+    BLOCKS_PER_CHANNEL_CHECK = 16,
+    SCALED_TOGETHER = 512, // values, counted from the start of the stream
+};
+// The gain is kept until it is off by this factor, so that neighbouring values weigh the same.
 #define GAIN_TOLERANCE 1.4F
 
 struct codelink_stream_decoder {
@@ -20,7 +23,9 @@ struct codelink_stream_decoder {
     cl_blocks blocks;
     cl_alignment_search search;
 
-    float *received;
+    float waiting[SCALED_TOGETHER]; // to be scaled
+    size_t waiting_count;
+    int8_t *received;
     size_t room, filled;
     size_t cursor; // the start of the next block to put out
     size_t margin; // values kept before the cursor, and needed past the last block
@@ -37,17 +42,18 @@ struct codelink_stream_decoder {
 
     uint8_t *recoded;
     uint8_t *decoded;
+    uint8_t *target; // that, or the caller's buffer while it has room for all
     cl_outbox outbox;
     codelink_stream_decoder_status status;
 };
 
 static void restart(codelink_stream_decoder *decoder)
 {
-    memset(decoder->received, 0, decoder->margin * sizeof(float));
+    memset(decoder->received, 0, decoder->margin);
     decoder->filled = decoder->cursor = decoder->margin;
     // A stream that may start anywhere leans to state 0 only enough to break ties.
     memset(decoder->metrics,
-           decoder->settings.aligned ? CL_SATURATED : (int)decoder->blocks.lanes.level / 2,
+           decoder->settings.aligned ? CL_SATURATED : (int)decoder->blocks.lanes->level / 2,
            decoder->trellis->states);
     decoder->metrics[0] = 0;
     decoder->gain = 0;
@@ -70,12 +76,13 @@ static bool set_up(codelink_stream_decoder *decoder, codelink_error *error)
         !cl_alignment_search_create(&decoder->search, blocks, turns, pool, error))
         return false;
     decoder->margin = decoder->trellis->puncturing.sent_bits / 2 + 1;
-    decoder->room = CL_LANES * blocks->values + 3 * decoder->margin;
-    decoder->received = CL_TAKE(pool, float, decoder->room);
+    decoder->room =
+        blocks->rounds * CL_LANES * blocks->values + 3 * decoder->margin + SCALED_TOGETHER;
+    decoder->received = CL_TAKE(pool, int8_t, decoder->room);
     decoder->metrics = CL_TAKE(pool, uint8_t, decoder->trellis->states);
     decoder->recoded = CL_TAKE(pool, uint8_t, blocks->values);
-    decoder->decoded =
-        CL_TAKE(pool, uint8_t, CL_LANES * blocks->steps * decoder->trellis->input_bits);
+    decoder->decoded = CL_TAKE(
+        pool, uint8_t, blocks->rounds * CL_LANES * blocks->steps * decoder->trellis->input_bits);
     if (!cl_pool_check(pool, error))
         return false;
     // Without parity there is nothing to lock to, and nothing to wait for.
@@ -114,7 +121,7 @@ codelink_rate codelink_stream_decoder_rate(const codelink_stream_decoder *decode
 
 size_t codelink_stream_decoder_lookahead(const codelink_stream_decoder *decoder)
 {
-    return CL_SEARCH_BLOCKS * decoder->blocks.values + decoder->margin;
+    return CL_SEARCH_BLOCKS * decoder->blocks.values + decoder->margin + SCALED_TOGETHER;
 }
 
 codelink_stream_decoder_status
@@ -148,34 +155,38 @@ static void search(codelink_stream_decoder *decoder)
     decoder->batch = 2;
 }
 
-static void check_channel(codelink_stream_decoder *decoder, size_t lane, size_t steps)
+static void check_channel(codelink_stream_decoder *decoder, const cl_lanes *lanes, size_t lane,
+                          size_t steps)
 {
     cl_blocks *blocks = &decoder->blocks;
-    cl_trellis_position position = {cl_lanes_first_state(&blocks->lanes, lane), 0};
-    const size_t count = cl_trellis_encode(
-        decoder->trellis, &position, cl_lanes_bits(&blocks->lanes, lane), steps, decoder->recoded);
-    const float *soft =
+    cl_trellis_position position = {cl_lanes_first_state(lanes, lane), 0};
+    const size_t count = cl_trellis_encode(decoder->trellis, &position, cl_lanes_bits(lanes, lane),
+                                           steps, decoder->recoded);
+    const int8_t *restrict soft =
         cl_blocks_turn(blocks, decoder->received + decoder->cursor, decoder->rotation);
-    uint32_t compared = 0;
-    uint32_t errors = 0;
-    for (size_t i = 0; i < count; i++) {
-        const uint32_t one = soft[i] > 0;
-        const uint32_t zero = soft[i] < 0;
-        compared += one | zero;
-        errors += (decoder->recoded[i] & zero) | (~decoder->recoded[i] & one);
+    const uint8_t *restrict recoded = decoder->recoded;
+    // In runs that a byte can count.
+    for (size_t first = 0; first < count; first += 128) {
+        uint8_t compared = 0;
+        uint8_t errors = 0;
+        for (size_t i = first; i < cl_min(first + 128, count); i++) {
+            compared += soft[i] != 0;
+            errors += (soft[i] != 0) & ((soft[i] > 0) ^ recoded[i]);
+        }
+        decoder->status.channel_bits += compared;
+        decoder->status.channel_errors += errors;
     }
-    decoder->status.channel_bits += compared;
-    decoder->status.channel_errors += errors;
 }
 
-static void put_out_block(codelink_stream_decoder *decoder, size_t lane)
+static void put_out_block(codelink_stream_decoder *decoder, const cl_lanes *lanes, size_t lane)
 {
     const cl_blocks *blocks = &decoder->blocks;
-    const size_t steps =
-        cl_steps_within(decoder->trellis, cl_min(values_ahead(decoder), blocks->values));
+    const size_t steps = values_ahead(decoder) < blocks->values
+                             ? cl_steps_within(decoder->trellis, values_ahead(decoder))
+                             : blocks->steps;
     const size_t count = steps * decoder->trellis->input_bits;
-    const uint8_t *restrict bits = cl_lanes_bits(&blocks->lanes, lane);
-    uint8_t *restrict out = decoder->decoded + decoder->outbox.count;
+    const uint8_t *restrict bits = cl_lanes_bits(lanes, lane);
+    uint8_t *restrict out = decoder->target + decoder->outbox.count;
     if (decoder->settings.differential && count) {
         out[0] = bits[0] ^ decoder->last_bit;
         for (size_t i = 1; i < count; i++)
@@ -186,46 +197,42 @@ static void put_out_block(codelink_stream_decoder *decoder, size_t lane)
     }
     if (decoder->blocks_done++ % BLOCKS_PER_CHANNEL_CHECK == 0 && decoder->status.locked &&
         blocks->parity)
-        check_channel(decoder, lane, steps);
+        check_channel(decoder, lanes, lane, steps);
     decoder->outbox.count += count;
     decoder->cursor += blocks->values;
-}
-
-static bool raises_alarm(const codelink_stream_decoder *decoder, size_t lane)
-{
-    const cl_blocks *blocks = &decoder->blocks;
-    return blocks->parity &&
-           cl_lanes_cost(&blocks->lanes, lane) >= decoder->alarm * blocks->mass[lane];
 }
 
 // Decodes `count` blocks, and puts out all but the last, or those before the first alarm.
 static void decode_blocks(codelink_stream_decoder *decoder, size_t count)
 {
     cl_blocks *blocks = &decoder->blocks;
-    cl_lane_job job = {.steps = blocks->steps, .initial = decoder->metrics};
-    float gains[CL_LANES];
-    float gain = decoder->gain;
-    for (size_t lane = 0; lane < count; lane++) {
-        const float *soft = cl_blocks_turn(
-            blocks, decoder->received + decoder->cursor + lane * blocks->values, decoder->rotation);
-        const float ideal = cl_lanes_gain(&blocks->lanes, soft, blocks->values);
-        if (gain > ideal * GAIN_TOLERANCE || gain < ideal / GAIN_TOLERANCE)
-            gain = ideal;
-        gains[lane] = gain;
-        cl_blocks_add(blocks, &job, soft, gain);
-        job.continuing |= (uint64_t)(lane > 0) << lane;
+    const size_t rounds = cl_divide_up(count, CL_LANES);
+    cl_lane_job jobs[CL_MOST_ROUNDS];
+    for (size_t round = 0; round < rounds; round++) {
+        cl_lane_job *job = &jobs[round];
+        *job = (cl_lane_job){.steps = blocks->steps, .initial = decoder->metrics};
+        for (size_t index = round; index < count; index += rounds) {
+            const int8_t *block = decoder->received + decoder->cursor + index * blocks->values;
+            cl_blocks_add(blocks, index, job, cl_blocks_turn(blocks, block, decoder->rotation));
+        }
+        job->continuing = round > 0 ? UINT64_MAX : UINT64_MAX >> (CL_LANES - job->count) ^ 1;
     }
-    cl_lanes_forward(&blocks->lanes, &job);
-    cl_lanes_trace(&blocks->lanes, &job, 1);
+    cl_lanes_forward(blocks->lanes, jobs, rounds);
+    cl_lanes_trace(blocks->lanes, jobs, rounds, 1);
 
+    const cl_lanes *lanes = blocks->lanes;
     size_t lane = 0;
-    for (; lane + 1 < count && !decoder->search_due; lane++) {
-        put_out_block(decoder, lane);
-        decoder->gain = gains[lane];
-        decoder->search_due = raises_alarm(decoder, lane + 1);
+    for (size_t next = 1; next < count && !decoder->search_due; next++) {
+        put_out_block(decoder, lanes, lane);
+        if (++lanes == blocks->lanes + rounds) {
+            lanes = blocks->lanes;
+            lane++;
+        }
+        decoder->search_due =
+            blocks->parity && cl_lanes_cost(lanes, lane) >= decoder->alarm * blocks->mass[next];
     }
-    cl_lanes_start_metrics(&blocks->lanes, lane, decoder->metrics);
-    decoder->batch = cl_min(2 * decoder->batch, CL_LANES);
+    cl_lanes_start_metrics(lanes, lane, decoder->metrics);
+    decoder->batch = cl_min(8 * decoder->batch, blocks->rounds * CL_LANES);
 }
 
 // False if `readable` values from the cursor on are too few to go on.
@@ -241,32 +248,108 @@ static bool step(codelink_stream_decoder *decoder, size_t readable)
     return true;
 }
 
+static bool step_into(codelink_stream_decoder *decoder, uint8_t *bits, size_t capacity,
+                      size_t *produced)
+{
+    const size_t most = values_ahead(decoder) / decoder->blocks.values * decoder->blocks.steps *
+                        decoder->trellis->input_bits;
+    const bool direct = bits && most <= capacity - *produced;
+    decoder->target = direct ? bits + *produced : decoder->decoded;
+    const bool stepped = step(decoder, values_ahead(decoder));
+    if (direct) {
+        *produced += decoder->outbox.count;
+        decoder->outbox.count = 0;
+    }
+    decoder->target = decoder->decoded;
+    return stepped;
+}
+
 static void discard_past(codelink_stream_decoder *decoder)
 {
     const size_t past = decoder->cursor - cl_min(decoder->cursor, 2 * decoder->margin);
-    memmove(decoder->received, decoder->received + past, (decoder->filled - past) * sizeof(float));
+    memmove(decoder->received, decoder->received + past, decoder->filled - past);
     decoder->cursor -= past;
     decoder->filled -= past;
+}
+
+static bool is_near(float value, float ideal)
+{
+    return value <= ideal * GAIN_TOLERANCE && value * GAIN_TOLERANCE >= ideal;
+}
+
+static void scale(codelink_stream_decoder *decoder, cl_soft_values soft, size_t count)
+{
+    const cl_lanes *lanes = decoder->blocks.lanes;
+    int8_t *scaled = decoder->received + decoder->filled;
+    decoder->filled += count;
+    // Mostly the gain still fits, which the result shows more cheaply than the input would.
+    if (decoder->gain > 0) {
+        cl_quantise_values(lanes->io, soft, count, decoder->gain, scaled);
+        if (is_near((float)lanes->io->weigh_bytes(scaled, count), lanes->level * (float)count))
+            return;
+    }
+    const float ideal = cl_lanes_gain(lanes, soft, count);
+    decoder->gain = is_near(decoder->gain, ideal) ? decoder->gain : ideal;
+    cl_quantise_values(lanes->io, soft, count, decoder->gain, scaled);
+}
+
+static void scale_waiting(codelink_stream_decoder *decoder)
+{
+    scale(decoder, (cl_soft_values){.floats = decoder->waiting}, decoder->waiting_count);
+    decoder->waiting_count = 0;
+}
+
+// Returns how many it had room for.
+static size_t take(codelink_stream_decoder *decoder, cl_soft_values soft, size_t count)
+{
+    size_t taken = 0;
+    while (taken < count && decoder->filled + SCALED_TOGETHER <= decoder->room) {
+        const cl_soft_values next = cl_values_after(soft, taken);
+        const size_t length = cl_min(count - taken, SCALED_TOGETHER - decoder->waiting_count);
+        taken += length;
+        if (length == SCALED_TOGETHER) {
+            scale(decoder, next, length);
+            continue;
+        }
+        if (next.floats)
+            memcpy(decoder->waiting + decoder->waiting_count, next.floats, length * sizeof(float));
+        else
+            codelink_soft_from_int8(next.bytes, length, decoder->waiting + decoder->waiting_count);
+        decoder->waiting_count += length;
+        if (decoder->waiting_count == SCALED_TOGETHER)
+            scale_waiting(decoder);
+    }
+    return taken;
+}
+
+static codelink_progress process(codelink_stream_decoder *decoder, cl_soft_values soft,
+                                 size_t count, uint8_t *bits, size_t capacity)
+{
+    codelink_progress done = {0};
+    while (cl_outbox_drain(&decoder->outbox, decoder->decoded, 1, bits, capacity, &done.produced)) {
+        if (step_into(decoder, bits, capacity, &done.produced))
+            continue;
+        if (done.consumed == count)
+            break;
+        if (decoder->cursor > 2 * decoder->margin)
+            discard_past(decoder);
+        done.consumed += take(decoder, cl_values_after(soft, done.consumed), count - done.consumed);
+    }
+    return done;
 }
 
 codelink_progress codelink_stream_decoder_process(codelink_stream_decoder *decoder,
                                                   const float *soft, size_t count, uint8_t *bits,
                                                   size_t capacity)
 {
-    codelink_progress done = {0};
-    while (cl_outbox_drain(&decoder->outbox, decoder->decoded, 1, bits, capacity, &done.produced)) {
-        if (step(decoder, values_ahead(decoder)))
-            continue;
-        if (done.consumed == count)
-            break;
-        if (decoder->cursor > 2 * decoder->margin)
-            discard_past(decoder);
-        const size_t taken = cl_min(count - done.consumed, decoder->room - decoder->filled);
-        memcpy(decoder->received + decoder->filled, soft + done.consumed, taken * sizeof *soft);
-        decoder->filled += taken;
-        done.consumed += taken;
-    }
-    return done;
+    return process(decoder, (cl_soft_values){.floats = soft}, count, bits, capacity);
+}
+
+codelink_progress codelink_stream_decoder_process_int8(codelink_stream_decoder *decoder,
+                                                       const int8_t *soft, size_t count,
+                                                       uint8_t *bits, size_t capacity)
+{
+    return process(decoder, (cl_soft_values){.bytes = soft}, count, bits, capacity);
 }
 
 size_t codelink_stream_decoder_flush(codelink_stream_decoder *decoder, uint8_t *bits,
@@ -274,8 +357,13 @@ size_t codelink_stream_decoder_flush(codelink_stream_decoder *decoder, uint8_t *
 {
     size_t produced = 0;
     while (cl_outbox_drain(&decoder->outbox, decoder->decoded, 1, bits, capacity, &produced)) {
-        if (step(decoder, values_ahead(decoder)))
+        if (step_into(decoder, bits, capacity, &produced))
             continue;
+        if (decoder->waiting_count) {
+            discard_past(decoder);
+            scale_waiting(decoder);
+            continue;
+        }
         if (!values_ahead(decoder)) {
             restart(decoder);
             break;
@@ -284,8 +372,7 @@ size_t codelink_stream_decoder_flush(codelink_stream_decoder *decoder, uint8_t *
         if (decoder->ever_locked && values_ahead(decoder) < decoder->blocks.values)
             decoder->search_due = false;
         discard_past(decoder);
-        memset(decoder->received + decoder->filled, 0,
-               (decoder->room - decoder->filled) * sizeof(float));
+        memset(decoder->received + decoder->filled, 0, decoder->room - decoder->filled);
         const size_t blocks = decoder->search_due ? CL_SEARCH_BLOCKS : 2;
         step(decoder, blocks * decoder->blocks.values + decoder->margin);
     }

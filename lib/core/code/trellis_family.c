@@ -4,6 +4,7 @@
 #include "code/names.h"
 #include "trellis/bcjr_frames.h"
 #include "trellis/frame_decoder.h"
+#include "trellis/short_bcjr.h"
 #include "trellis/trace.h"
 
 typedef enum { VITERBI, REFERENCE, LOG_MAP, MAX_LOG } algorithm_kind;
@@ -18,6 +19,7 @@ typedef struct {
     size_t algorithm;
     cl_frame_decoder viterbi;
     cl_bcjr_frames bcjr;
+    cl_short_bcjr short_bcjr;
     float *posteriors; // for when only their signs are wanted
 } trellis_code;
 
@@ -41,6 +43,8 @@ static bool set_up(trellis_code *code, const codelink_code_settings *settings, c
     if (code->algorithm >= LOG_MAP)
         code->posteriors = CL_TAKE(pool, float, cl_max(size->k, POSTERIOR_ROOM));
     return cl_bcjr_frames_create(&code->bcjr, frame, (cl_bcjr_options){0}, pool, error) &&
+           (code->algorithm != MAX_LOG ||
+            cl_short_bcjr_create(&code->short_bcjr, frame, &code->bcjr.lanes.plan, pool, error)) &&
            (code->algorithm >= LOG_MAP ||
             cl_frame_decoder_create(&code->viterbi, code->trellis, &frame->tail, frame->tail_biting,
                                     code->algorithm == REFERENCE, frame->steps, pool, error));
@@ -92,8 +96,8 @@ static void decode(void *object, const cl_received *received, const codelink_dec
     const cl_frame_size size = cl_frame_size_of(&code->frame, code->frame.steps);
     const bool by_signs = out->bits && code->algorithm >= LOG_MAP;
     if (out->bits && !by_signs)
-        cl_frame_decode(&code->viterbi, received->soft, received->words, code->frame.steps,
-                        out->bits);
+        cl_frame_decode(&code->viterbi, (cl_soft_values){.floats = received->soft}, received->words,
+                        code->frame.steps, out->bits);
     code->bcjr.lanes.plan.exact = is_exact(code, received);
     const size_t batch = out->posteriors
                              ? code->bcjr.lanes.lanes
@@ -107,6 +111,21 @@ static void decode(void *object, const cl_received *received, const codelink_dec
         if (by_signs)
             cl_signs_to_bits(io.bits_out, io.lanes * size.k, part.bits);
     }
+}
+
+static bool decode_bytes(void *object, const int8_t *soft, size_t frames,
+                         const codelink_decoded *out)
+{
+    trellis_code *code = object;
+    if (code->short_bcjr.soft) {
+        cl_short_bcjr_decode(&code->short_bcjr, soft, frames, out);
+        return true;
+    }
+    if (code->algorithm >= LOG_MAP || out->posteriors || !out->bits)
+        return false;
+    cl_frame_decode(&code->viterbi, (cl_soft_values){.bytes = soft}, frames, code->frame.steps,
+                    out->bits);
+    return true;
 }
 
 static bool trace(void *object, const cl_received *received, const codelink_decoded *result,
@@ -134,6 +153,7 @@ const cl_family cl_trellis_family = {
     .length_for = length_for,
     .encode = encode,
     .decode = decode,
+    .decode_bytes = decode_bytes,
     .trace = trace,
     .describe = describe,
 };

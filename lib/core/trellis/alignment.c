@@ -27,7 +27,7 @@ bool cl_alignment_search_create(cl_alignment_search *search, const cl_blocks *bl
     search->candidates = CL_TAKE(pool, cl_alignment, search->candidate_count);
     search->costs = CL_TAKE(pool, uint32_t, trials);
     search->first_costs = CL_TAKE(pool, uint32_t, trials);
-    search->control = CL_TAKE(pool, float, blocks->values);
+    search->control = CL_TAKE(pool, int8_t, blocks->values);
     search->flat = CL_TAKE(pool, uint8_t, blocks->graph.trellis->states);
     if (!cl_pool_check(pool, error))
         return false;
@@ -49,23 +49,19 @@ static cl_alignment alignment_of(const cl_alignment_search *search, size_t trial
     return (cl_alignment){0, present};
 }
 
-static const float *scramble(cl_alignment_search *search, const float *soft, size_t count,
-                             size_t block)
+static const int8_t *scramble(cl_alignment_search *search, const int8_t *soft, size_t count,
+                              size_t block)
 {
     for (size_t i = 0; i < count; i++)
-        search->control[i] = cl_hash(block * count + i) & 1 ? soft[i] : -soft[i];
+        search->control[i] = cl_hash(block * count + i) & 1 ? soft[i] : (int8_t)-soft[i];
     return search->control;
 }
 
 // Returns the mass of the blocks.
-static double run_trials(cl_alignment_search *search, cl_blocks *blocks, const float *soft,
+static double run_trials(cl_alignment_search *search, cl_blocks *blocks, const int8_t *soft,
                          cl_rotation present)
 {
     enum { AT_ONCE = CL_LANES / CL_SEARCH_BLOCKS };
-    float gains[CL_SEARCH_BLOCKS];
-    for (size_t block = 0; block < CL_SEARCH_BLOCKS; block++)
-        gains[block] = cl_lanes_gain(&blocks->lanes, soft + block * blocks->values, blocks->values);
-
     const size_t trials = FIRST_CANDIDATE + search->candidate_count;
     double mass = 0;
     for (size_t first = 0; first < trials; first += AT_ONCE) {
@@ -75,17 +71,16 @@ static double run_trials(cl_alignment_search *search, cl_blocks *blocks, const f
             const size_t trial = first + lane / CL_SEARCH_BLOCKS;
             const size_t block = lane % CL_SEARCH_BLOCKS;
             const cl_alignment alignment = alignment_of(search, trial, present);
-            const float *start = soft + block * blocks->values + alignment.shift;
-            cl_blocks_add(blocks, &job,
+            const int8_t *start = soft + block * blocks->values + alignment.shift;
+            cl_blocks_add(blocks, lane, &job,
                           trial == CONTROL ? scramble(search, start, blocks->values, block)
-                                           : cl_blocks_turn(blocks, start, alignment.rotation),
-                          gains[block]);
+                                           : cl_blocks_turn(blocks, start, alignment.rotation));
             mass += trial == CONTROL ? blocks->mass[lane] : 0;
         }
-        cl_lanes_forward(&blocks->lanes, &job);
+        cl_lanes_forward(blocks->lanes, &job, 1);
         for (size_t lane = 0; lane < lanes; lane++) {
             const size_t trial = first + lane / CL_SEARCH_BLOCKS;
-            const uint32_t cost = cl_lanes_cost(&blocks->lanes, lane);
+            const uint32_t cost = cl_lanes_cost(blocks->lanes, lane);
             if (lane % CL_SEARCH_BLOCKS == 0)
                 search->costs[trial] = search->first_costs[trial] = cost;
             else
@@ -96,7 +91,7 @@ static double run_trials(cl_alignment_search *search, cl_blocks *blocks, const f
 }
 
 cl_search_result cl_alignment_find(cl_alignment_search *search, cl_blocks *blocks,
-                                   const float *soft, size_t known, cl_rotation present,
+                                   const int8_t *soft, size_t known, cl_rotation present,
                                    bool was_locked)
 {
     const double mass = run_trials(search, blocks, soft, present);

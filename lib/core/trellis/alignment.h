@@ -20,7 +20,7 @@ typedef struct {
     cl_alignment *candidates;
     size_t candidate_count;
     uint32_t *costs, *first_costs; // of each trial: over all blocks, and over the first
-    float *control;
+    int8_t *control;
     uint8_t *flat; // metrics
 } cl_alignment_search;
 
@@ -39,7 +39,7 @@ bool cl_alignment_search_create(cl_alignment_search *search, const cl_blocks *bl
 // Reads CL_SEARCH_BLOCKS blocks, and a period beyond each end. Only the first `known` values
 // are real; the rest are the erasures that follow the end of a stream.
 cl_search_result cl_alignment_find(cl_alignment_search *search, cl_blocks *blocks,
-                                   const float *soft, size_t known, cl_rotation present,
+                                   const int8_t *soft, size_t known, cl_rotation present,
                                    bool was_locked);
 
 #endif

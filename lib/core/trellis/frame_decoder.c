@@ -66,14 +66,20 @@ bool cl_frame_decoder_create(cl_frame_decoder *decoder, const cl_trellis *trelli
     decoder->tail = tail;
     decoder->tail_biting = tail_biting;
     decoder->always_reference = always_reference;
+    decoder->widened = CL_TAKE(pool, float, cl_sent_bits(trellis, max_steps + tail->steps));
     return cl_graph_build(&decoder->graph, trellis, pool, error) &&
            cl_reference_create(&decoder->reference, &decoder->graph, max_steps, pool, error) &&
            (always_reference || create_lanes(decoder, max_steps, pool, error));
 }
 
-static void decode_in_floats(cl_frame_decoder *decoder, const float *soft, size_t steps,
+static void decode_in_floats(cl_frame_decoder *decoder, cl_soft_values values, size_t steps,
                              uint8_t *bits)
 {
+    const float *soft = values.floats ? values.floats : decoder->widened;
+    if (values.bytes)
+        codelink_soft_from_int8(values.bytes,
+                                cl_sent_bits(decoder->graph.trellis, steps + decoder->tail->steps),
+                                decoder->widened);
     const size_t affordable = MAX_FALLBACK_WORK / (steps * decoder->graph.trellis->states) + 1;
     const size_t starts =
         decoder->always_reference ? SIZE_MAX : cl_min(affordable, MAX_FALLBACK_STARTS);
@@ -109,7 +115,7 @@ static void plan(const cl_frame_decoder *decoder, size_t frames, layout *cut)
 }
 
 // False if the frame's range is too wide for 8 bits.
-static bool load_frame(cl_frame_decoder *decoder, const layout *cut, const float *soft,
+static bool load_frame(cl_frame_decoder *decoder, const layout *cut, cl_soft_values soft,
                        size_t index)
 {
     const cl_trellis *trellis = decoder->graph.trellis;
@@ -120,8 +126,8 @@ static bool load_frame(cl_frame_decoder *decoder, const layout *cut, const float
 
     const bool punctured = cl_is_punctured(trellis);
     const float gain = cl_lanes_gain(&decoder->lanes, soft, cut->received);
-    const unsigned faint = decoder->lanes.io->quantise(soft, cut->received, gain,
-                                                       punctured ? decoder->quantised : frame);
+    const unsigned faint = cl_quantise_values(decoder->lanes.io, soft, cut->received, gain,
+                                              punctured ? decoder->quantised : frame);
     if (punctured)
         cl_depuncture(trellis, decoder->quantised, cut->steps + decoder->tail->steps, frame);
 
@@ -157,23 +163,24 @@ static bool store_frame(cl_frame_decoder *decoder, const layout *cut, size_t ind
     return cl_trellis_walk(trellis, start, bits, cut->steps) == start;
 }
 
-static void decode_job(cl_frame_decoder *decoder, layout *cut, const float *soft, size_t frames,
+static void decode_job(cl_frame_decoder *decoder, layout *cut, cl_soft_values soft, size_t frames,
                        uint8_t *bits)
 {
     const size_t frame_bits = cut->steps * decoder->graph.trellis->input_bits;
     plan(decoder, frames, cut);
     bool fits[CL_LANES];
     for (size_t i = 0; i < frames; i++)
-        fits[i] = load_frame(decoder, cut, soft + i * cut->received, i);
-    cl_lanes_forward(&decoder->lanes, &cut->job);
-    cl_lanes_trace(&decoder->lanes, &cut->job, CL_LANES);
+        fits[i] = load_frame(decoder, cut, cl_values_after(soft, i * cut->received), i);
+    cl_lanes_forward(&decoder->lanes, &cut->job, 1);
+    cl_lanes_trace(&decoder->lanes, &cut->job, 1, CL_LANES);
     for (size_t i = 0; i < frames; i++) {
         if (!fits[i] || !store_frame(decoder, cut, i, bits + i * frame_bits))
-            decode_in_floats(decoder, soft + i * cut->received, cut->steps, bits + i * frame_bits);
+            decode_in_floats(decoder, cl_values_after(soft, i * cut->received), cut->steps,
+                             bits + i * frame_bits);
     }
 }
 
-void cl_frame_decode(cl_frame_decoder *decoder, const float *soft, size_t frames, size_t steps,
+void cl_frame_decode(cl_frame_decoder *decoder, cl_soft_values soft, size_t frames, size_t steps,
                      uint8_t *bits)
 {
     const cl_trellis *trellis = decoder->graph.trellis;
@@ -188,7 +195,7 @@ void cl_frame_decode(cl_frame_decoder *decoder, const float *soft, size_t frames
             count = cl_min(frames, CL_LANES / least_stretches);
             decode_job(decoder, &cut, soft, count, bits);
         }
-        soft += count * cut.received;
+        soft = cl_values_after(soft, count * cut.received);
         bits += count * steps * trellis->input_bits;
         frames -= count;
     }

@@ -18,6 +18,7 @@ typedef struct {
     size_t wrap;       // tail-biting: steps repeated at each end of a frame
     uint8_t *initial;  // metrics, by state
     int8_t *quantised; // one frame as received
+    float *widened;    // one frame, for when bytes fall back to floats
     int8_t *whole;     // the frames of one job, depunctured and padded
     uint8_t *path;     // tail-biting: the input bits of one frame with its wraps
 } cl_frame_decoder;
@@ -28,7 +29,7 @@ bool cl_frame_decoder_create(cl_frame_decoder *decoder, const cl_trellis *trelli
                              size_t max_steps, cl_pool *pool, codelink_error *error);
 
 // Each frame has `steps` steps of data.
-void cl_frame_decode(cl_frame_decoder *decoder, const float *soft, size_t frames, size_t steps,
+void cl_frame_decode(cl_frame_decoder *decoder, cl_soft_values soft, size_t frames, size_t steps,
                      uint8_t *bits);
 
 #endif

@@ -2,6 +2,7 @@
 #include "trellis/graph.h"
 
 #include "base/error.h"
+#include "base/lane_kernels.h"
 #include "base/numbers.h"
 
 enum { MAX_IN_DEGREE = 1 << 16 }; // the reference decoder keeps a decision in 16 bits
@@ -50,6 +51,20 @@ static bool sort_branches(cl_graph *graph, const bool *reachable, uint32_t *curs
     return true;
 }
 
+static bool has_taps(const cl_graph *graph, uint32_t taps)
+{
+    uint32_t offset_plus_one[4] = {0};
+    bool fits = graph->trellis->output_bits == 2;
+    for (size_t i = 0; i < graph->trellis->states; i++) {
+        const cl_butterfly_prices *at = &graph->price_offsets[i / 2];
+        const uint32_t offset = 1 + (i % 2 ? at->odd_to_low : at->even_to_low);
+        uint32_t *seen = &offset_plus_one[cl_usual_label(taps, i / 2) ^ (i % 2 ? 3 : 0)];
+        fits &= !*seen || *seen == offset;
+        *seen = offset;
+    }
+    return fits;
+}
+
 static void classify(cl_graph *graph)
 {
     const size_t states = graph->trellis->states;
@@ -67,9 +82,17 @@ static void classify(cl_graph *graph)
         feedforward =
             feedforward && into[0].input == (state >= states / 2) && into[1].input == into[0].input;
     }
+    for (size_t low = 0; low < states / 2; low++) {
+        const cl_branch *into = &graph->branches[2 * low];
+        graph->price_offsets[low] =
+            (cl_butterfly_prices){into[0].label * CL_LANES, into[1].label * CL_LANES,
+                                  into[states].label * CL_LANES, into[states + 1].label * CL_LANES};
+    }
     graph->butterflies = true;
     graph->mirrored = mirrored;
     graph->feedforward = feedforward;
+    const uint32_t taps = states == 64 ? CL_K7_TAPS : states == 256 ? CL_K9_TAPS : 0;
+    graph->usual_taps = mirrored && has_taps(graph, taps) ? taps : 0;
 }
 
 bool cl_graph_build(cl_graph *graph, const cl_trellis *trellis, cl_pool *pool,
@@ -84,6 +107,7 @@ bool cl_graph_build(cl_graph *graph, const cl_trellis *trellis, cl_pool *pool,
     graph->first_plane = CL_TAKE(pool, uint32_t, states + 1);
     graph->labels = CL_TAKE(pool, uint16_t, symbols);
     graph->label_of = CL_TAKE(pool, uint16_t, branches);
+    graph->price_offsets = CL_TAKE(pool, cl_butterfly_prices, states / 2);
     bool *reachable = CL_TAKE(pool, bool, states);
     uint32_t *by_state = CL_TAKE(pool, uint32_t, states);
     uint32_t *by_symbol = CL_TAKE(pool, uint32_t, symbols);

@@ -8,8 +8,10 @@
 #include <math.h>
 #include <string.h>
 
+// In steps. A repair seldom ends before the first.
+static const size_t CHECKPOINTS[CL_CHECKPOINTS] = {32, 48, 64, 80, 112, 160, 256};
+
 enum {
-    CHECKPOINT_STEPS = 32,
     // When the best path costs this much between normalisations, its rivals saturate.
     OVERFLOW_COST = 170,
 };
@@ -51,7 +53,7 @@ bool cl_lanes_create(cl_lanes *lanes, const cl_graph *graph, size_t max_steps, s
         .graph = graph,
         .metrics = CL_TAKE(pool, cl_row, states),
         .spare = CL_TAKE(pool, cl_row, 2 * states),
-        .prices = CL_TAKE(pool, cl_row, (size_t)2 * graph->label_count),
+        .prices = CL_TAKE(pool, cl_row, (size_t)CL_MOST_FUSED_STEPS * graph->label_count),
         .spare_states = CL_TAKE(pool, uint64_t, states),
     };
     choose_ranges(lanes, trellis);
@@ -78,10 +80,10 @@ bool cl_lanes_create(cl_lanes *lanes, const cl_graph *graph, size_t max_steps, s
     return true;
 }
 
-float cl_lanes_gain(const cl_lanes *lanes, const float *soft, size_t count)
+float cl_lanes_gain(const cl_lanes *lanes, cl_soft_values soft, size_t count)
 {
     size_t nonzero = 0;
-    const double sum = lanes->io->measure(soft, count, &nonzero);
+    const double sum = cl_measure_values(lanes->io, soft, count, &nonzero);
     return nonzero ? (float)fmin(lanes->level * (double)nonzero / sum, FLT_MAX) : 1;
 }
 
@@ -107,7 +109,7 @@ static void advance_interval(cl_lanes *lanes, const cl_lane_job *job, size_t fro
     *costs = (cl_lane_costs){0};
     for (size_t step = from; step < to; step += lanes->normalise_every) {
         const size_t stop = step + lanes->normalise_every;
-        if (step <= job->skip && job->skip < stop) {
+        if (step <= job->skip && job->skip < stop && ~job->continuing) {
             advance(lanes, step, job->skip);
             lanes->io->blend(lanes->work.metrics, lanes->opening->lane, states_of(lanes),
                              ~job->continuing);
@@ -123,12 +125,13 @@ static void advance_interval(cl_lanes *lanes, const cl_lane_job *job, size_t fro
 static bool run_forward(cl_lanes *lanes, const cl_lane_job *job, bool repairing)
 {
     const size_t size = states_of(lanes) * sizeof(cl_row);
+    const bool guesses = job->continuing && ~job->continuing;
     memcpy(lanes->work.metrics, lanes->starts, size);
     size_t step = 0;
     size_t index = 0;
-    for (; job->continuing && index < CL_CHECKPOINTS && step + CHECKPOINT_STEPS < job->steps;
-         index++, step += CHECKPOINT_STEPS) {
-        advance_interval(lanes, job, step, step + CHECKPOINT_STEPS, &lanes->costs[index]);
+    for (; guesses && index < CL_CHECKPOINTS && CHECKPOINTS[index] < job->steps;
+         step = CHECKPOINTS[index++]) {
+        advance_interval(lanes, job, step, CHECKPOINTS[index], &lanes->costs[index]);
         if (meets_checkpoint(lanes->checkpoints + index * states_of(lanes), lanes->work.metrics,
                              size, repairing))
             return false;
@@ -137,30 +140,49 @@ static bool run_forward(cl_lanes *lanes, const cl_lane_job *job, bool repairing)
     return !meets_checkpoint(lanes->ends, lanes->work.metrics, size, repairing);
 }
 
-void cl_lanes_forward(cl_lanes *lanes, const cl_lane_job *job)
+static bool run_rounds(cl_lanes *lanes, const cl_lane_job *jobs, size_t rounds, bool repairing)
 {
-    const size_t states = states_of(lanes);
+    for (size_t round = 0; round < rounds; round++) {
+        if (round > 0)
+            memcpy(lanes[round].starts, lanes[round - 1].ends, states_of(lanes) * sizeof(cl_row));
+        if (!run_forward(lanes + round, jobs + round, repairing))
+            return false;
+    }
+    return true;
+}
+
+static void load(cl_lanes *lanes, const cl_lane_job *job)
+{
     const size_t width = lanes->work.graph->trellis->output_bits;
-    const size_t tail_steps = job->tail ? job->tail->steps : 0;
     const int8_t *sources[CL_LANES];
     for (size_t lane = 0; lane < CL_LANES; lane++)
         sources[lane] = job->sources[lane < job->count ? lane : 0];
-    lanes->io->gather(sources, cl_round_up((job->steps + tail_steps) * width, CL_SPAN),
-                      lanes->soft);
-
-    for (size_t state = 0; state < states; state++)
-        memset(&lanes->opening[state], job->initial[state], sizeof(cl_row));
-    memset(lanes->starts, 0, states * sizeof(cl_row));
+    lanes->io->gather(
+        sources, cl_round_up((job->steps + (job->tail ? job->tail->steps : 0)) * width, CL_SPAN),
+        lanes->soft);
     memset(lanes->costs, 0, sizeof lanes->costs);
+}
+
+void cl_lanes_forward(cl_lanes *lanes, const cl_lane_job *jobs, size_t rounds)
+{
+    const size_t states = states_of(lanes);
+    for (size_t round = 0; round < rounds; round++)
+        load(lanes + round, jobs + round);
+    for (size_t state = 0; state < states; state++)
+        memset(&lanes->opening[state], jobs->initial[state], sizeof(cl_row));
+    memset(lanes->starts, 0, states * sizeof(cl_row));
     // Each repair settles at least one more lane, so this ends even if paths never merge.
-    for (bool repairing = false; run_forward(lanes, job, repairing) && job->continuing;
+    for (bool repairing = false; run_rounds(lanes, jobs, rounds, repairing) && jobs->continuing;
          repairing = true)
-        lanes->io->blend(lanes->starts, (const uint8_t *)lanes->ends - 1, states, job->continuing);
+        lanes->io->blend(lanes->starts, (const uint8_t *)lanes[rounds - 1].ends - 1, states,
+                         jobs->continuing);
 
     memcpy(lanes->work.metrics, lanes->ends, states * sizeof(cl_row));
-    if (tail_steps)
-        lanes->kernels->add_tail(&lanes->work, job->tail, lanes->soft + job->steps * width,
-                                 ~(job->continuing >> 1));
+    if (jobs->tail && jobs->tail->steps)
+        lanes->kernels->add_tail(&lanes->work, jobs->tail,
+                                 lanes->soft +
+                                     jobs->steps * lanes->work.graph->trellis->output_bits,
+                                 ~(jobs->continuing >> 1));
 }
 
 static void trace_interval(cl_lanes *lanes, size_t from, size_t to)
@@ -186,9 +208,9 @@ static bool run_backward(cl_lanes *lanes, const cl_lane_job *job, bool repairing
     const size_t size = states_of(lanes) * sizeof(uint64_t);
     memcpy(lanes->at, lanes->trace_ends, size);
     size_t step = job->steps;
-    for (size_t index = 0; job->continuing && index < CL_CHECKPOINTS && step > CHECKPOINT_STEPS;
-         index++, step -= CHECKPOINT_STEPS) {
-        trace_noting_opening(lanes, job->skip, step - CHECKPOINT_STEPS, step);
+    for (size_t index = 0; index < CL_CHECKPOINTS && CHECKPOINTS[index] < job->steps;
+         step = job->steps - CHECKPOINTS[index++]) {
+        trace_noting_opening(lanes, job->skip, job->steps - CHECKPOINTS[index], step);
         if (meets_checkpoint(lanes->trace_checkpoints + index * states_of(lanes), lanes->at, size,
                              repairing))
             return false;
@@ -197,20 +219,39 @@ static bool run_backward(cl_lanes *lanes, const cl_lane_job *job, bool repairing
     return !meets_checkpoint(lanes->trace_starts, lanes->at, size, repairing);
 }
 
-void cl_lanes_trace(cl_lanes *lanes, const cl_lane_job *job, size_t max_repairs)
+// Each stretch ends where the next was last found to start. False if that changed no start.
+static bool repair_traces(cl_lanes *lanes, const cl_lane_job *jobs, size_t rounds)
 {
     const size_t states = states_of(lanes);
-    const uint64_t continued = job->continuing >> 1;
-    lanes->kernels->find_best(&lanes->work, lanes->best);
-    memcpy(lanes->trace_ends, lanes->best, states * sizeof(uint64_t));
-    for (size_t repairs = 0;
-         run_backward(lanes, job, repairs > 0) && continued && repairs < max_repairs; repairs++) {
-        for (size_t state = 0; state < states; state++)
-            lanes->trace_ends[state] =
-                (lanes->trace_starts[state] >> 1 & continued) | (lanes->best[state] & ~continued);
+    const uint64_t continued = jobs->continuing >> 1;
+    cl_lanes *last = lanes + rounds - 1;
+    for (size_t state = 0; state < states; state++)
+        last->trace_ends[state] =
+            (lanes->trace_starts[state] >> 1 & continued) | (last->best[state] & ~continued);
+    bool changed = false;
+    for (size_t round = 0; round < rounds; round++) {
+        if (round + 1 < rounds)
+            memcpy(lanes[round].trace_ends, lanes[round + 1].trace_starts,
+                   states * sizeof(uint64_t));
+        changed |= run_backward(lanes + round, jobs + round, true);
     }
-    lanes->io->scatter(lanes->inputs, job->steps * lanes->work.graph->trellis->input_bits,
-                       lanes->bits, lanes->pitch);
+    return changed;
+}
+
+void cl_lanes_trace(cl_lanes *lanes, const cl_lane_job *jobs, size_t rounds, size_t max_repairs)
+{
+    for (size_t round = 0; round < rounds; round++) {
+        cl_lanes *own = lanes + round;
+        own->kernels->find_best(&own->work, own->best);
+        memcpy(own->trace_ends, own->best, states_of(own) * sizeof(uint64_t));
+        run_backward(own, jobs + round, false);
+    }
+    size_t repairs = jobs->continuing || rounds > 1 ? max_repairs : 0;
+    while (repairs > 0 && repair_traces(lanes, jobs, rounds))
+        repairs--;
+    for (cl_lanes *own = lanes; own < lanes + rounds; own++)
+        own->io->scatter(own->inputs, jobs->steps * own->work.graph->trellis->input_bits, own->bits,
+                         own->pitch);
 }
 
 uint32_t cl_lanes_cost(const cl_lanes *lanes, size_t lane)

@@ -8,9 +8,10 @@
 #ifndef CL_LANES_H
 #define CL_LANES_H
 
+#include "base/soft_values.h"
 #include "trellis/viterbi_kernels.h"
 
-enum { CL_CHECKPOINTS = 8 };
+enum { CL_CHECKPOINTS = 7 };
 
 typedef struct {
     const int8_t *sources[CL_LANES]; // `steps` whole output symbols each, then the tail's
@@ -47,14 +48,17 @@ bool cl_lanes_create(cl_lanes *lanes, const cl_graph *graph, size_t max_steps, s
 size_t cl_lanes_step_bytes(const cl_graph *graph);
 
 // The gain that brings these soft values to the level that suits 8-bit metrics.
-float cl_lanes_gain(const cl_lanes *lanes, const float *soft, size_t count);
+float cl_lanes_gain(const cl_lanes *lanes, cl_soft_values soft, size_t count);
 
-// Reads up to CL_SPAN bytes past each source.
-void cl_lanes_forward(cl_lanes *lanes, const cl_lane_job *job);
+// Both take an engine and a job for each of `rounds`. A lane runs through the rounds in turn before
+// the next lane continues it, so only the first round starts from a guess.
+//
+// This reads up to CL_SPAN bytes past each source.
+void cl_lanes_forward(cl_lanes *lanes, const cl_lane_job *jobs, size_t rounds);
 
-// With one repair, each lane is traced from the best state at the end of the lane after it. With
-// CL_LANES, from the best state at the end of its whole chain.
-void cl_lanes_trace(cl_lanes *lanes, const cl_lane_job *job, size_t max_repairs);
+// With one repair, each stretch is traced from the best state at the end of the one after it. With
+// CL_LANES, in one round, from the best state at the end of its whole chain.
+void cl_lanes_trace(cl_lanes *lanes, const cl_lane_job *jobs, size_t rounds, size_t max_repairs);
 
 // After cl_lanes_forward:
 uint32_t cl_lanes_cost(const cl_lanes *lanes, size_t lane);

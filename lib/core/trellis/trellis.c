@@ -89,30 +89,53 @@ static inline size_t encode_steps(const cl_trellis *trellis, unsigned input_bits
     return count;
 }
 
-// No step waits for a table, which makes this several times as fast.
-static uint32_t encode_pairs_by_shifting(const cl_trellis *trellis, uint32_t state,
-                                         const uint8_t *bits, size_t steps, uint8_t *restrict coded)
+enum { SHIFTED_STEPS = 64 };
+
+// Each symbol is a sum over the latest bits, so many steps are taken at once. It reads the bits of
+// the `memory` steps before the first.
+static void encode_pairs_by_shifting(const cl_trellis *trellis, const uint8_t *bits,
+                                     uint8_t *restrict coded)
 {
-    static const uint8_t PAIRS[4][2] = {{0, 0}, {0, 1}, {1, 0}, {1, 1}};
-    const uint16_t *output = trellis->output;
-    const uint32_t top = trellis->states / 2;
+    typedef uint8_t sixteen __attribute__((vector_size(16)));
+    const unsigned memory = cl_log2(trellis->states);
+    const uint8_t inverted = (uint8_t)trellis->output[0];
+    sixteen symbols[SHIFTED_STEPS / 16] = {0};
+    for (unsigned delay = 0; delay <= memory; delay++) {
+        const uint8_t taps =
+            inverted ^ (uint8_t)trellis->output[delay ? 2U << (memory - delay) : 1];
 #pragma GCC unroll 4
-    for (size_t step = 0; step < steps; step++) {
-        const uint32_t bit = bits[step] & 1U;
-        memcpy(coded + 2 * step, PAIRS[output[2 * state + bit]], 2);
-        state = state / 2 + bit * top;
+        for (size_t i = 0; i < CL_COUNT(symbols); i++) {
+            sixteen delayed;
+            memcpy(&delayed, bits + 16 * i - delay, sizeof delayed);
+            symbols[i] ^= -(delayed & 1) & taps;
+        }
     }
-    return state;
+    for (size_t step = 0; step < SHIFTED_STEPS; step++) {
+        const uint8_t symbol = ((const uint8_t *)symbols)[step] ^ inverted;
+        coded[2 * step] = symbol > 1;
+        coded[2 * step + 1] = symbol & 1;
+    }
+}
+
+static size_t encode_by_shifting(const cl_trellis *trellis, cl_trellis_position *position,
+                                 const uint8_t *bits, size_t steps, uint8_t *coded)
+{
+    const size_t memory = cl_log2(trellis->states);
+    encode_steps(trellis, 1, 2, false, position, bits, memory, coded);
+    for (size_t done = memory; done < steps; done += SHIFTED_STEPS) {
+        const size_t first = cl_min(done, steps - SHIFTED_STEPS);
+        encode_pairs_by_shifting(trellis, bits + first, coded + 2 * first);
+    }
+    position->state = cl_trellis_walk(trellis, 0, bits + steps - memory, memory);
+    return 2 * steps;
 }
 
 size_t cl_trellis_encode(const cl_trellis *trellis, cl_trellis_position *position,
                          const uint8_t *bits, size_t steps, uint8_t *coded)
 {
     if (trellis->shifts && trellis->output_bits == 2 && trellis->puncturing.period == 1 &&
-        !cl_is_punctured(trellis)) {
-        position->state = encode_pairs_by_shifting(trellis, position->state, bits, steps, coded);
-        return 2 * steps;
-    }
+        !cl_is_punctured(trellis) && steps >= SHIFTED_STEPS + CL_MAX_CONSTRAINT_LENGTH)
+        return encode_by_shifting(trellis, position, bits, steps, coded);
     // With constant widths the inner loops vanish.
     if (trellis->input_bits != 1 || trellis->output_bits != 2)
         return encode_steps(trellis, trellis->input_bits, trellis->output_bits, true, position,

@@ -30,7 +30,7 @@ typedef struct cl_trellis {
     uint32_t *next; // both by branch: state << input_bits | input
     uint16_t *output;
     cl_puncturing puncturing;
-    bool shifts; // the one input bit only enters the state from the top, so `next` can be skipped
+    bool shifts; // a linear shift register with one input and no feedback
 } cl_trellis;
 
 // Unpunctured, with tables for the caller to fill. Free it with cl_object_destroy.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "trellis/viterbi_kernels.h"
 
-#include "base/rows.h"
+#include "trellis/viterbi_butterflies.h"
 
 enum { TAIL_STEPS_PER_NORMALISATION = 8 };
 
@@ -14,7 +14,7 @@ INLINE void price_labels(const uint16_t *labels, uint32_t count, unsigned width,
         cl_bytes cost_of[CL_MAX_OUTPUT_BITS][2];
         for (unsigned bit = 0; bit < width; bit++) {
             const cl_bytes value = PART(soft[width - 1 - bit], part);
-            cost_of[bit][0] = value & (cl_bytes)((cl_signed_bytes)value > 0);
+            cost_of[bit][0] = cl_most_signed(value, (cl_bytes){0});
             cost_of[bit][1] = cost_of[bit][0] - value;
         }
 #pragma GCC unroll 4
@@ -37,65 +37,6 @@ INLINE void price_step(const cl_graph *graph, unsigned width, const cl_row *soft
         price_labels(IN_ORDER, 4, 2, soft, prices);
     else
         price_labels(graph->labels, graph->label_count, width, soft, prices);
-}
-
-typedef struct {
-    const cl_branch *branches;
-    size_t half; // of the states
-    bool mirrored;
-} butterflies;
-
-typedef struct {
-    cl_bytes low, high;
-} metric_pair;
-
-// From states 2 low and 2 low + 1 to states low and low + half. A decision bit is set where the
-// branch from the odd state is no worse.
-INLINE metric_pair butterfly(butterflies shape, size_t low, size_t part, cl_bytes even,
-                             cl_bytes odd, const cl_row *prices, uint64_t *decisions)
-{
-    const size_t high = low + shape.half;
-    const cl_bytes even_to_low = PART(prices[shape.branches[2 * low].label], part);
-    const cl_bytes odd_to_low = PART(prices[shape.branches[2 * low + 1].label], part);
-    const cl_bytes even_to_high =
-        shape.mirrored ? odd_to_low : PART(prices[shape.branches[2 * high].label], part);
-    const cl_bytes odd_to_high =
-        shape.mirrored ? even_to_low : PART(prices[shape.branches[2 * high + 1].label], part);
-    even = cl_in_register(even);
-    odd = cl_in_register(odd);
-    const cl_bytes low_by_odd = cl_add_saturated(odd, odd_to_low);
-    const cl_bytes high_by_odd = cl_add_saturated(odd, odd_to_high);
-    const metric_pair best = {cl_least(cl_add_saturated(even, even_to_low), low_by_odd),
-                              cl_least(cl_add_saturated(even, even_to_high), high_by_odd)};
-    MASK_PART(decisions[low], part) = cl_equal(best.low, low_by_odd);
-    MASK_PART(decisions[high], part) = cl_equal(best.high, high_by_odd);
-    return best;
-}
-
-// Stores bound the speed of one step, so the metrics between two stay in registers.
-INLINE void two_steps(butterflies shape, const cl_row *restrict prices,
-                      const cl_row *restrict later_prices, const cl_row *restrict metrics,
-                      cl_row *restrict updated, uint64_t *restrict decisions)
-{
-    const size_t quarter = shape.half / 2;
-    uint64_t *later = decisions + 2 * shape.half;
-    for (size_t i = 0; i < quarter; i++, metrics += 4) {
-        EACH_PART(part)
-        {
-            const metric_pair even = butterfly(shape, 2 * i, part, PART(metrics[0], part),
-                                               PART(metrics[1], part), prices, decisions);
-            const metric_pair odd = butterfly(shape, 2 * i + 1, part, PART(metrics[2], part),
-                                              PART(metrics[3], part), prices, decisions);
-            const metric_pair first =
-                butterfly(shape, i, part, even.low, odd.low, later_prices, later);
-            const metric_pair second =
-                butterfly(shape, i + quarter, part, even.high, odd.high, later_prices, later);
-            PART(updated[i], part) = first.low;
-            PART(updated[i + quarter], part) = second.low;
-            PART(updated[i + 2 * quarter], part) = first.high;
-            PART(updated[i + 3 * quarter], part) = second.high;
-        }
-    }
 }
 
 // A state's decision planes spell, lowest bit first, the number of its last best branch.
@@ -131,37 +72,74 @@ INLINE void step_any_graph(const cl_graph *graph, const cl_row *restrict prices,
     }
 }
 
-static void advance(const cl_lane_work *work, const cl_row *soft, size_t steps, uint64_t *decisions)
+// Takes `fused` steps at a time for as long as there are that many, and returns how many it took.
+// With a `fused` of 1 it takes any graph.
+INLINE size_t advance_by(unsigned fused, butterflies shape, unsigned width,
+                         const cl_lane_work *work, const cl_row *soft, size_t steps,
+                         uint64_t *decisions)
 {
     // A copy, because the compiler must assume that a store of bytes changes the original.
     const cl_graph graph = *work->graph;
-    const size_t states = graph.trellis->states;
-    const unsigned width = graph.trellis->output_bits;
     cl_row *prices = work->prices;
     cl_row *metrics = work->metrics;
     cl_row *updated = work->spare;
-    cl_row *later_prices = prices + graph.label_count;
-    for (size_t taken = 0; steps; steps -= taken) {
-        taken = graph.butterflies && steps > 1 ? 2 : 1;
-        price_step(&graph, width, soft, prices);
-        if (taken == 2)
-            price_step(&graph, width, soft + width, later_prices);
-        if (taken == 1)
+    for (size_t left = steps / fused; left > 0; left--) {
+#pragma GCC unroll 4
+        for (size_t step = 0; step < fused; step++, soft += width)
+            price_step(&graph, width, soft, prices + step * shape.labels);
+        if (fused == 1)
             step_any_graph(&graph, prices, metrics, updated, decisions);
-        else if (graph.mirrored)
-            two_steps((butterflies){graph.branches, states / 2, true}, prices, later_prices,
-                      metrics, updated, decisions);
         else
-            two_steps((butterflies){graph.branches, states / 2, false}, prices, later_prices,
-                      metrics, updated, decisions);
-        soft += taken * width;
-        decisions += taken * graph.planes;
+            fuse_steps(shape, fused, prices, metrics, updated, decisions);
+        decisions += (size_t)fused * graph.planes;
         cl_row *stale = metrics;
         metrics = updated;
         updated = stale;
     }
     if (metrics != work->metrics)
-        memcpy(work->metrics, metrics, states * sizeof *metrics);
+        memcpy(work->metrics, metrics, shape.states * sizeof *metrics);
+    return steps - steps % fused;
+}
+
+// The usual shapes get loops of their own, in which every address is a constant.
+static size_t advance_fused(const cl_lane_work *work, const cl_row *soft, size_t steps,
+                            uint64_t *decisions)
+{
+    const cl_graph *graph = work->graph;
+    const size_t states = graph->trellis->states;
+    const unsigned width = graph->trellis->output_bits;
+    const cl_butterfly_prices *offsets = graph->price_offsets;
+    const size_t labels = graph->label_count;
+    if (!graph->mirrored)
+        return advance_by(2, (butterflies){offsets, states, labels, false, 0}, width, work, soft,
+                          steps, decisions);
+    if (width == 2 && states == 4)
+        return advance_by(2, (butterflies){offsets, 4, 4, true, 0}, 2, work, soft, steps,
+                          decisions);
+    if (steps < MOST_FUSED || states < 1U << MOST_FUSED)
+        return advance_by(2, (butterflies){offsets, states, labels, true, 0}, width, work, soft,
+                          steps, decisions);
+    if (graph->usual_taps == CL_K7_TAPS)
+        return advance_by(MOST_FUSED, (butterflies){offsets, 64, 4, true, CL_K7_TAPS}, 2, work,
+                          soft, steps, decisions);
+    if (graph->usual_taps == CL_K9_TAPS)
+        return advance_by(MOST_FUSED, (butterflies){offsets, 256, 4, true, CL_K9_TAPS}, 2, work,
+                          soft, steps, decisions);
+    return advance_by(MOST_FUSED, (butterflies){offsets, states, labels, true, 0}, width, work,
+                      soft, steps, decisions);
+}
+
+static void advance(const cl_lane_work *work, const cl_row *soft, size_t steps, uint64_t *decisions)
+{
+    const cl_graph *graph = work->graph;
+    const unsigned width = graph->trellis->output_bits;
+    size_t done = 0;
+    while (graph->butterflies && done + 1 < steps)
+        done += advance_fused(work, soft + done * width, steps - done,
+                              decisions + done * graph->planes);
+    if (done < steps)
+        advance_by(1, (butterflies){.states = graph->trellis->states}, width, work,
+                   soft + done * width, steps - done, decisions + done * graph->planes);
 }
 
 INLINE cl_row least_of(const cl_row *metrics, size_t states)
@@ -169,14 +147,18 @@ INLINE cl_row least_of(const cl_row *metrics, size_t states)
     cl_row least;
     EACH_PART(part)
     {
-        // Two chains, so that neither waits for the other.
-        cl_bytes first = PART(metrics[0], part);
-        cl_bytes second = PART(metrics[states - 1], part);
-        for (size_t state = 0; state + 1 < states; state += 2) {
-            first = cl_least(first, PART(metrics[state], part));
-            second = cl_least(second, PART(metrics[state + 1], part));
+        // Four chains, so that none waits for another.
+        cl_bytes chains[4];
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++)
+            chains[i] = PART(metrics[states - cl_min(i + 1, states)], part);
+        for (size_t state = 0; state + 4 < states; state += 4) {
+#pragma GCC unroll 4
+            for (size_t i = 0; i < 4; i++)
+                chains[i] = cl_least(chains[i], PART(metrics[state + i], part));
         }
-        PART(least, part) = cl_least(first, second);
+        PART(least, part) =
+            cl_least(cl_least(chains[0], chains[1]), cl_least(chains[2], chains[3]));
     }
     return least;
 }
@@ -255,30 +237,6 @@ static void find_best(const cl_lane_work *work, uint64_t *at)
     }
 }
 
-// Tracing is bit-sliced: at[s] has the bits of the lanes whose path is in state s.
-INLINE uint64_t trace_butterflies(const cl_graph *graph, size_t half,
-                                  const uint64_t *restrict decisions, const uint64_t *restrict at,
-                                  uint64_t *restrict before)
-{
-    uint64_t ones = 0;
-    for (size_t low = 0; low < half; low++) {
-        const size_t high = low + half;
-        const uint64_t from_odd = (at[low] & decisions[low]) | (at[high] & decisions[high]);
-        before[2 * low] = (at[low] | at[high]) ^ from_odd;
-        before[2 * low + 1] = from_odd;
-        ones |= at[high];
-    }
-    if (graph->feedforward)
-        return ones;
-    ones = 0;
-    for (size_t state = 0; state < 2 * half; state++) {
-        const uint64_t by_even = -(uint64_t)graph->branches[2 * state].input;
-        const uint64_t by_odd = -(uint64_t)graph->branches[2 * state + 1].input;
-        ones |= at[state] & ((decisions[state] & by_odd) | (~decisions[state] & by_even));
-    }
-    return ones;
-}
-
 INLINE void trace_any_graph(const cl_graph *graph, const uint64_t *restrict decisions,
                             const uint64_t *restrict at, uint64_t *restrict before,
                             uint64_t *restrict inputs)
@@ -308,11 +266,21 @@ static void trace(const cl_lane_work *work, const uint64_t *decisions, size_t st
     const cl_graph graph = *work->graph;
     const size_t states = graph.trellis->states;
     const size_t width = graph.trellis->input_bits;
+    if (graph.feedforward && (states == 64 || states == MOST_HELD_STATES)) {
+        if (states == 64)
+            trace_held(64, decisions, steps, at, inputs);
+        else
+            trace_held(MOST_HELD_STATES, decisions, steps, at, inputs);
+        return;
+    }
     uint64_t *now = at;
     uint64_t *before = work->spare_states;
     for (size_t step = steps; step-- > 0;) {
         const uint64_t *planes = decisions + step * graph.planes;
-        if (graph.butterflies)
+        if (graph.feedforward && states >= 2 * WORD_LANES)
+            inputs[step] = trace_vectors(states / 2 / WORD_LANES, (const cl_words *)planes,
+                                         (const cl_words *)now, (cl_words *)before);
+        else if (graph.butterflies)
             inputs[step] = trace_butterflies(&graph, states / 2, planes, now, before);
         else
             trace_any_graph(&graph, planes, now, before, inputs + step * width);

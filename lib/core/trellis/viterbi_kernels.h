@@ -9,7 +9,8 @@
 #include "trellis/graph.h"
 
 enum {
-    CL_SPAN = 16,       // steps; stretches are whole spans
+    CL_SPAN = 16, // steps; stretches are whole spans
+    CL_MOST_FUSED_STEPS = 4,
     CL_SATURATED = 255, // a metric that has fallen too far behind to matter
 };
 
@@ -23,7 +24,7 @@ typedef struct {
     const cl_graph *graph;
     cl_row *metrics;        // by state
     cl_row *spare;          // scratch: two a state
-    cl_row *prices;         // scratch: two a label
+    cl_row *prices;         // scratch: by fused step and label
     uint64_t *spare_states; // scratch: one a state
 } cl_lane_work;
 
