@@ -101,6 +101,11 @@ void time_bcjr(const table &out, const std::string &label, const std::string &na
     const options fast{"max-log", 0, true, true};
     const options exact{"log-map", 0, true, true};
     out.levels(label + ", max-log", "", many, [&] { return ours(many, 16, fast); });
+    out.levels(label + ", max-log", ", int8", many, [&] {
+        return ours(many, 64, {"max-log", 0, true, true, true});
+    });
+    out.row(label + ", max-log", "codelink, int8, bits only",
+            measure(many, ours(many, 64, {"max-log", 0, true, false, true})));
     out.row(label + ", max-log", "codelink, one frame a call", measure(few, ours(few, 1, fast)));
     out.row(label + ", max-log", "gr-trellis",
             measure(few, gr_siso(few, machine, gr::trellis::TRELLIS_MIN_SUM)));

@@ -77,21 +77,32 @@ size_t wrong_frames(const workload &load, const std::vector<uint8_t> &bits)
     return wrong;
 }
 
+std::vector<int8_t> signed_bytes(const workload &load)
+{
+    std::vector<int8_t> bytes(load.soft.size());
+    std::transform(load.soft.begin(), load.soft.end(), bytes.begin(), [&](float soft) {
+        return std::clamp(std::round(32 * soft / load.mean), -127.0F, 127.0F);
+    });
+    return bytes;
+}
+
 decoder ours(const workload &load, size_t batch, const options &chosen)
 {
     const std::shared_ptr code = make_code(load.name, load.k, "terminated", chosen.algorithm,
                                            chosen.iterations, chosen.early_stop);
     std::vector<float> soft(chosen.soft_output ? batch * load.k : 0);
-    return [&load, code, batch, soft](uint8_t *bits) mutable {
+    const std::vector<int8_t> bytes =
+        chosen.int8_input ? signed_bytes(load) : std::vector<int8_t>{};
+    return [&load, code, batch, soft, bytes](uint8_t *bits) mutable {
         for (size_t frame = 0; frame < load.frames; frame += batch, bits += batch * load.k) {
             const size_t count = std::min(batch, load.frames - frame);
-            const codelink_decoded out{soft.empty() ? bits : nullptr,
-                                       soft.empty() ? nullptr : soft.data(), nullptr};
-            checked(codelink_code_decode_into, code.get(), CODELINK_FLOAT_INPUT,
-                    &load.soft[frame * load.n], count, &out);
-            if (!soft.empty())
-                std::transform(soft.data(), soft.data() + count * load.k, bits,
-                               [](float value) { return value > 0; });
+            const codelink_decoded out{bits, soft.empty() ? nullptr : soft.data(), nullptr};
+            if (bytes.empty())
+                checked(codelink_code_decode_into, code.get(), CODELINK_FLOAT_INPUT,
+                        &load.soft[frame * load.n], count, &out);
+            else
+                checked(codelink_code_decode_into, code.get(), CODELINK_INT8_INPUT,
+                        &bytes[frame * load.n], count, &out);
         }
     };
 }

@@ -49,9 +49,13 @@ struct options {
     unsigned iterations = 0;
     bool early_stop = true;
     bool soft_output = false;
+    bool int8_input = false;
 };
 
 decoder ours(const workload &load, size_t batch, const options &chosen = {});
+
+// A clean value is 32.
+std::vector<int8_t> signed_bytes(const workload &load);
 
 // gr-fec's Viterbi and libfec take bytes. Converting to them is not counted in their time.
 std::vector<uint8_t> offset_binary(const workload &load);

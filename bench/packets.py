@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The packet link against ideal synchronisation near 1% loss, and the Packet Receiver's speed."""
 
-import os
 import tempfile
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from gnuradio import blocks, codelink, gr
 
 from error_rates import loss_db
-from receiver import SAMPLES, megasamples_a_second
+from receiver import megasamples_a_second, recorded, stock_chain
 
 OFFSET = 0.48  # symbol rates: 120 kHz at 250 kBd
 CLOCK_PPM = 50
@@ -57,18 +56,6 @@ def ideal_loss(code: str, modulation: str, size: int, packets: int, esn0_db: flo
     return float(wrong.reshape(packets, bits).any(axis=1).mean())
 
 
-def receiver_speed(esn0_db: float) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        path = os.path.join(folder, "samples")
-        sink = blocks.file_sink(gr.sizeof_gr_complex, path)
-        flowgraph = gr.top_block()
-        flowgraph.connect(*sender("ccsds", "qpsk", 1020, 0, esn0_db),
-                          blocks.head(gr.sizeof_gr_complex, SAMPLES), sink)
-        flowgraph.run()
-        sink.close()
-        return megasamples_a_second(path, lambda: [codelink.packet_receiver(4, 1)])
-
-
 def main() -> None:
     print("| Code | Modulation | Bytes | Es/N0, dB | Packets | Lost | Ideal | Loss, dB |\n"
           "|---|---|--:|--:|--:|--:|--:|--:|")
@@ -79,9 +66,12 @@ def main() -> None:
         print(f"| `{code}` | {modulation.upper()} | {size} | {esn0_db} | {packets:,} | {lost:.2%} "
               f"| {ideal:.2%} | {loss:z.2f} |", flush=True)
 
-    print("\n| Packet Receiver | Msample/s |\n|---|--:|")
+    print("\n| Packet Receiver | Msample/s | Times stock |\n|---|--:|--:|")
     for label, esn0_db in (("back-to-back packets", 6), ("noise", -50)):
-        print(f"| {label} | {receiver_speed(esn0_db):.1f} |", flush=True)
+        with recorded(*sender("ccsds", "qpsk", 1020, 0, esn0_db)) as path:
+            speed = megasamples_a_second(path, lambda: [codelink.packet_receiver(4, 1)])
+            stock = megasamples_a_second(path, stock_chain)
+        print(f"| {label} | {speed:.1f} | {speed / stock:.1f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -4,25 +4,24 @@ counting the CPU time of all threads."""
 
 import math
 import os
-import tempfile
-import time
-from typing import Any, Callable
+from typing import Any, Callable, ContextManager
 
 from gnuradio import analog, blocks, codelink, digital, gr
 from gnuradio import filter as filters
+
+import flowgraphs
 
 SAMPLES = 8_000_000
 OFFSET = 0.1  # symbol rates; within reach of both
 
 
-def record(path: str, ebn0_db: float) -> None:
-    flowgraph = gr.top_block()
-    sink = blocks.file_sink(gr.sizeof_gr_complex, path)
-    flowgraph.connect(codelink.prbs_source(), codelink.mapper("qpsk"), codelink.pulse_shaper(4),
-                      codelink.channel(4, 1, ebn0_db, OFFSET, clock_ppm=20),
-                      blocks.head(gr.sizeof_gr_complex, SAMPLES), sink)
-    flowgraph.run()
-    sink.close()
+def recorded(*chain: Any) -> ContextManager[str]:
+    return flowgraphs.recorded(gr.sizeof_gr_complex, SAMPLES, *chain)
+
+
+def qpsk_at(ebn0_db: float) -> ContextManager[str]:
+    return recorded(codelink.prbs_source(), codelink.mapper("qpsk"), codelink.pulse_shaper(4),
+                    codelink.channel(4, 1, ebn0_db, OFFSET, clock_ppm=20))
 
 
 def stock_chain() -> list[Any]:
@@ -43,21 +42,11 @@ def our_chain() -> list[Any]:
 
 
 def megasamples_a_second(path: str, make_chain: Callable[[], list[Any]]) -> float:
-    best = math.inf
-    for _ in range(3):
-        flowgraph = gr.top_block()
-        flowgraph.connect(blocks.file_source(gr.sizeof_gr_complex, path), *make_chain())
-        start = time.process_time()
-        flowgraph.run()
-        best = min(best, time.process_time() - start)
-    return SAMPLES / best / 1e6
+    return SAMPLES / flowgraphs.cpu_seconds(gr.sizeof_gr_complex, path, make_chain) / 1e6
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        signal, noise = os.path.join(folder, "signal"), os.path.join(folder, "noise")
-        record(signal, 4)
-        record(noise, -50)
+    with qpsk_at(4) as signal, qpsk_at(-50) as noise:
         stock = megasamples_a_second(signal, stock_chain)
 
         def row(label: str, speed: float) -> None:

@@ -30,10 +30,10 @@ decoder ours_streaming(const workload &load)
     const std::shared_ptr<codelink_stream_decoder> stream(
         checked(codelink_stream_decoder_create, load.name.c_str(), nullptr),
         codelink_stream_decoder_destroy);
-    return [&load, stream](uint8_t *bits) {
+    return [&load, stream, bytes = signed_bytes(load)](uint8_t *bits) {
         const size_t size = load.bits.size();
         const size_t produced =
-            codelink_stream_decoder_process(stream.get(), load.soft.data(), load.n, bits, size)
+            codelink_stream_decoder_process_int8(stream.get(), bytes.data(), load.n, bits, size)
                 .produced;
         codelink_stream_decoder_flush(stream.get(), bits + produced, size - produced);
     };
@@ -79,8 +79,10 @@ void run()
     using gr::trellis::fsm;
     const workload k7 = frames_of("conv:171,133");
     const table out;
-    out.levels("K=7", "", k7, [&] { return ours(k7, FRAMES); });
-    out.levels("K=7", ", one frame a call", k7, [&] { return ours(k7, 1); });
+    const options bytes{"", 0, true, false, true};
+    out.levels("K=7", "", k7, [&] { return ours(k7, FRAMES, bytes); });
+    out.row("K=7", "codelink, from floats", measure(k7, ours(k7, FRAMES)));
+    out.levels("K=7", ", one frame a call, from floats", k7, [&] { return ours(k7, 1); });
     const workload stream =
         make_workload("conv:171,133", FRAMES * FRAME_BITS, 1, EBN0_DB, "truncated");
     out.levels("K=7", ", stream", stream, [&] { return ours_streaming(stream); });
@@ -92,15 +94,19 @@ void run()
     out.row("K=7", "gr-trellis", measure(k7, gr_trellis(k7, fsm(1, 2, {0171, 0133}))));
 
     const workload k9 = frames_of("conv:561,753");
-    out.levels("K=9", "", k9, [&] { return ours(k9, FRAMES); });
+    out.levels("K=9", "", k9, [&] { return ours(k9, FRAMES, bytes); });
     out.row("K=9", "libfec",
             measure(k9, libfec<set_viterbi29_polynomial, create_viterbi29, init_viterbi29,
                                update_viterbi29_blk, chainback_viterbi29, delete_viterbi29>(
                             k9, {0x11d, 0x1af})));
     out.row("K=9", "gr-trellis", measure(k9, gr_trellis(k9, fsm(1, 2, {0561, 0753}))));
 
+    const workload k3 = frames_of("conv:7,5");
+    out.levels("K=3", "", k3, [&] { return ours(k3, FRAMES, bytes); });
+    out.row("K=3", "gr-trellis", measure(k3, gr_trellis(k3, fsm(1, 2, {07, 05}))));
+
     const workload three = frames_of("fsm:" THREE_STATE_FSM);
-    out.levels("3 states", "", three, [&] { return ours(three, FRAMES); });
+    out.levels("3 states", "", three, [&] { return ours(three, FRAMES, bytes); });
     out.row("3 states", "gr-trellis", measure(three, gr_trellis(three, fsm(THREE_STATE_FSM))));
 }
 

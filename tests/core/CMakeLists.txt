@@ -9,7 +9,7 @@ target_compile_definitions(test_support PUBLIC
 target_link_libraries(test_support PUBLIC
     codelink ${CMOCKA_LIBRARY} ${LIBFEC_LIBRARY} Threads::Threads m)
 
-set(suites analysis simulation bcjr ber block_codes concatenation deframer detection encoders turbo ldpc matrix_files names packets
+set(suites analysis simulation bytes bcjr ber block_codes concatenation deframer detection encoders turbo ldpc matrix_files names packets
     pulses channel receiver streams text viterbi)
 if(NOT CODELINK_SANITIZE)
     list(APPEND suites error_rates) # billions of bits, through code that the others cover

@@ -119,10 +119,11 @@ double gaussian_tail(double x)
 
 bool use_level(size_t index)
 {
-    static const char *const LEVELS[] = {"portable", "avx2", "avx512"};
-    if (index < COUNT(LEVELS) && setenv("CODELINK_SIMD", LEVELS[index], 1) == 0 &&
-        codelink_simd_level(NULL))
-        return true;
+    static const char *const LEVELS[] = {"portable", "neon", "avx2", "avx512"};
+    for (size_t i = 0; i < COUNT(LEVELS); i++) {
+        if (setenv("CODELINK_SIMD", LEVELS[i], 1) == 0 && codelink_simd_level(NULL) && !index--)
+            return true;
+    }
     unsetenv("CODELINK_SIMD");
     return false;
 }

@@ -90,7 +90,7 @@ static void list_words(codelink_analysis *analysis, const cl_block_code *code)
 {
     uint8_t *words = CL_TAKE(&analysis->pool, uint8_t, code->n << code->k);
     for (unsigned number = 0; words && number < 1U << code->k; number++) {
-        uint8_t message[MOST_LISTED_BITS];
+        uint8_t message[CL_MAX_CODEBOOK_BITS];
         cl_write_symbol(number, (unsigned)code->k, message);
         cl_block_encode_word(code, message, words + number * code->n);
     }

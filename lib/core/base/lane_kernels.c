@@ -9,7 +9,7 @@
 
 enum { CHUNK = 64 }; // soft values; a fixed count keeps float sums the same at every level
 
-enum { CHUNK_VECTORS = CHUNK / CL_FLOAT_LANES };
+enum { CHUNK_VECTORS = CHUNK / CL_FLOAT_LANES, MOST_FETCHED = 1 << 16 };
 
 // Unless `careful`, an infinity or a NaN spoils the sums.
 INLINE void measure_chunk(const float *soft, bool careful, cl_floats *sums, cl_counts *count)
@@ -35,19 +35,9 @@ INLINE float measure_floats(const float *soft, size_t count, bool careful, size_
         memcpy(last, soft, count * sizeof *soft);
         measure_chunk(last, careful, sums, &counts);
     }
-    uint32_t total = 0;
-    for (size_t i = 0; i < CL_FLOAT_LANES; i++)
-        total += counts[i];
-    *nonzero = total;
+    *nonzero = cl_sum_counts(counts);
 
-    // By halves, in one order at every level.
-#pragma GCC unroll 4
-    for (size_t width = CHUNK_VECTORS / 2; width > 0; width /= 2) {
-#pragma GCC unroll 8
-        for (size_t i = 0; i < width; i++)
-            sums[i] += sums[i + width];
-    }
-    const cl_four_floats four = cl_fold_to_four(sums[0]);
+    const cl_four_floats four = cl_fold_vectors(sums, CHUNK_VECTORS);
     return (four[0] + four[2]) + (four[1] + four[3]);
 }
 
@@ -132,7 +122,7 @@ INLINE unsigned quantise_either(const uint8_t *soft, size_t count, size_t size, 
     size_t faint = 0;
     gain = gain > FLT_MIN ? gain : FLT_MIN; // or infinity would become NaN
     // These values are in cache by now, and those that follow are most likely measured next.
-    uintptr_t following = (uintptr_t)(soft + count * size);
+    uintptr_t following = (uintptr_t)(soft + (count * size < MOST_FETCHED ? count * size : 0));
     for (; count >= CHUNK; count -= CHUNK, soft += CHUNK * size, quantised += CHUNK) {
         for (size_t line = 0; line < CHUNK * size / 64; line++, following += 64)
             __builtin_prefetch((const void *)following);

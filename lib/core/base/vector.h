@@ -74,13 +74,20 @@ static inline cl_floats cl_magnitudes(cl_floats values)
 
 typedef float cl_four_floats __attribute__((vector_size(16)));
 
-// Adds the upper half to the lower, until four are left.
-INLINE cl_four_floats cl_fold_to_four(cl_floats values)
+// Adds the upper half of the floats to the lower, until four are left: one order at every level.
+// It spoils the vectors, whose number is a power of two.
+INLINE cl_four_floats cl_fold_vectors(cl_floats *vectors, size_t count)
 {
+#pragma GCC unroll 4
+    for (size_t width = count / 2; width > 0; width /= 2) {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < width; i++)
+            vectors[i] += vectors[i + width];
+    }
     union {
         cl_floats whole;
         cl_four_floats quads[CL_QUADS];
-    } split = {values};
+    } split = {vectors[0]};
 #pragma GCC unroll 2
     for (size_t width = CL_QUADS / 2; width > 0; width /= 2) {
 #pragma GCC unroll 2
@@ -88,6 +95,20 @@ INLINE cl_four_floats cl_fold_to_four(cl_floats values)
             split.quads[i] += split.quads[i + width];
     }
     return split.quads[0];
+}
+
+INLINE uint32_t cl_sum_counts(cl_counts counts)
+{
+    typedef uint32_t four __attribute__((vector_size(16)));
+    const union {
+        cl_counts whole;
+        four quads[CL_QUADS];
+    } split = {counts};
+    four sum = {0};
+#pragma GCC unroll 4
+    for (size_t i = 0; i < CL_QUADS; i++)
+        sum += split.quads[i];
+    return sum[0] + sum[1] + sum[2] + sum[3];
 }
 
 // These three take any alignment.

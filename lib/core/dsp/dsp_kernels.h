@@ -52,6 +52,17 @@ typedef struct {
     uint64_t phase, step, acceleration; // turns, a sample and a sample squared, as fractions
 } cl_oscillator;
 
+// Each of I and of Q.
+typedef struct {
+    codelink_complex values, magnitudes, squares;
+} cl_rail_sums;
+
+// From values summed twice: their sum around `at` with weights reach, reach - 1, ... 1.
+static inline float cl_second_difference(const double *at, size_t reach)
+{
+    return (float)(at[reach] - 2 * at[0] + *(at - reach));
+}
+
 struct cl_dsp_kernels {
     // Filters at up to `most` places, while `length` samples from there lie within `available`.
     size_t (*filter)(const cl_filter_bank *bank, const codelink_complex *in, size_t available,
@@ -65,6 +76,10 @@ struct cl_dsp_kernels {
     // Multiplies by the oscillator and advances it. `out` may be `in`.
     void (*rotate)(cl_oscillator *oscillator, const codelink_complex *in, size_t count,
                    codelink_complex *out);
+
+    // The same with no acceleration, and faster. Its rounding does depend on the place in a call.
+    void (*mix)(cl_oscillator oscillator, const codelink_complex *in, size_t count,
+                codelink_complex *out);
 
     // Pairs number `first` onwards of the seed's endless sequence of standard normal pairs.
     void (*gaussian)(uint64_t seed, uint64_t first, size_t count, codelink_complex *pairs);
@@ -84,11 +99,25 @@ struct cl_dsp_kernels {
                              codelink_complex *line);
 
     // Turns each symbol's samples back by its phase, in turns; reads one more phase than symbols.
-    void (*derotate)(codelink_complex *grid, size_t symbols, const float *phases);
+    void (*derotate)(const codelink_complex *grid, size_t symbols, const float *phases,
+                     codelink_complex *out);
 
     // The symbol-rate component of the eye opening, symbol by symbol.
     void (*eye_line)(const codelink_complex *grid, size_t symbols, bool quadrature,
                      codelink_complex *line);
+
+    // Writes `count` sums of four neighbours. `out` may be `in`.
+    void (*sum_fours)(const codelink_complex *in, size_t count, codelink_complex *out);
+
+    // These two take a multiple of 8 values. The second divides each by the larger of |I| + |Q| and
+    // `most`.
+    cl_rail_sums (*sum_rails)(const codelink_complex *values, size_t count);
+    void (*limit)(codelink_complex *line, size_t count, float most);
+
+    // The mean component of each of a multiple of 16 groups along what its neighbours alone
+    // predict. The other arrays are the groups summed twice, and reach beyond both ends.
+    float (*agreement)(const codelink_complex *groups, size_t count, const double *twice_re,
+                       const double *twice_im, size_t reach);
 };
 
 #endif

@@ -27,30 +27,20 @@ void cl_level_meter_create(cl_level_meter *meter, codelink_modulation modulation
     }
 }
 
-void cl_level_meter_load(cl_level_meter *meter, const codelink_complex *symbols, size_t count)
+void cl_level_meter_load(cl_level_meter *meter, const cl_dsp_kernels *kernels,
+                         const codelink_complex *symbols, size_t count)
 {
-    enum { SUMS = 8 };
     meter->blocks = count / CL_LEVEL_BLOCK;
+    const double share = 1.0 / CL_LEVEL_BLOCK;
     for (size_t block = 0; block < meter->blocks; block++) {
-        const float *rails = (const float *)(symbols + block * CL_LEVEL_BLOCK);
-        float magnitudes[SUMS] = {0};
-        float squares[SUMS] = {0};
-        for (size_t first = 0; first < (size_t)2 * CL_LEVEL_BLOCK; first += SUMS) {
-            for (size_t i = 0; i < SUMS; i++) {
-                magnitudes[i] += fabsf(rails[first + i]);
-                squares[i] += rails[first + i] * rails[first + i];
-            }
-        }
-        double magnitude[2] = {0};
-        double square[2] = {0};
-        for (size_t i = 0; i < SUMS; i++) {
-            magnitude[i % 2] += (double)magnitudes[i] / CL_LEVEL_BLOCK;
-            square[i % 2] += (double)squares[i] / CL_LEVEL_BLOCK;
-        }
+        const cl_rail_sums sums =
+            kernels->sum_rails(symbols + block * CL_LEVEL_BLOCK, CL_LEVEL_BLOCK);
         meter->moments[block] =
             meter->modulation == CODELINK_BPSK
-                ? (cl_moments){magnitude[0], square[0], square[1]}
-                : (cl_moments){(magnitude[0] + magnitude[1]) / 2, (square[0] + square[1]) / 2, 0};
+                ? (cl_moments){share * sums.magnitudes.re, share * sums.squares.re,
+                               share * sums.squares.im}
+                : (cl_moments){share / 2 * sums.magnitudes.re + share / 2 * sums.magnitudes.im,
+                               share / 2 * sums.squares.re + share / 2 * sums.squares.im, 0};
     }
 }
 
@@ -68,12 +58,12 @@ static size_t steady_run(const cl_level_meter *meter, size_t block, size_t direc
     for (block += direction; count <= reach && block < meter->blocks; block += direction) {
         const double next = power_of(&meter->moments[block]);
         const double mean = seen / (double)count;
-        const double drift = POWER_DEVIATIONS / sqrt((double)(count * CL_LEVEL_BLOCK));
+        const double drift = (mean - nearer) * (1 / POWER_DEVIATIONS);
         // The block before a step may hold a part of it.
         if (next > STEP_RATIO * mean || STEP_RATIO * next < mean ||
-            fabs(mean - nearer) > drift * nearer)
+            drift * drift * (double)(count * CL_LEVEL_BLOCK) > nearer * nearer)
             return cl_max(count, 2) - 2;
-        nearer = cl_bit_count(count) == 1 ? mean : nearer;
+        nearer = count & (count - 1) ? nearer : mean;
         seen += next;
         count++;
     }

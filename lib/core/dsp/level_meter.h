@@ -6,6 +6,7 @@
 #include <codelink/modem.h>
 
 #include "base/pool.h"
+#include "dsp/dsp_kernels.h"
 
 enum { CL_LEVEL_BLOCK = 64, CL_LEVEL_TABLE = 128 };
 
@@ -30,7 +31,8 @@ typedef struct {
 void cl_level_meter_create(cl_level_meter *meter, codelink_modulation modulation,
                            size_t max_symbols, cl_pool *pool);
 
-void cl_level_meter_load(cl_level_meter *meter, const codelink_complex *symbols, size_t count);
+void cl_level_meter_load(cl_level_meter *meter, const cl_dsp_kernels *kernels,
+                         const codelink_complex *symbols, size_t count);
 
 // Averages over as many blocks around this one as have the same power, up to `reach` each way.
 cl_level cl_level_at(const cl_level_meter *meter, size_t block, size_t reach);

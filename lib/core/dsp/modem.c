@@ -228,16 +228,6 @@ void codelink_demapper_process(const codelink_demapper *demapper, const codelink
 static codelink_complex expect_rail(const alphabet *rail, codelink_complex y, float noise_power,
                                     float *energy)
 {
-    if (rail->bits == 1) {
-        // tanh, to within 0.0015. A cruder one biases the estimate of a low SNR.
-        const float size = rail->points[1].re;
-        const float free = 2 * size * y.re / noise_power;
-        const float x = free > 3.64F ? 3.64F : free < -3.64F ? -3.64F : free;
-        const float xx = x * x;
-        *energy += size * size;
-        return (codelink_complex){size * x * (945 + xx * (105 + xx)) / (945 + xx * (420 + 15 * xx)),
-                                  0};
-    }
     float weights[MOST_POINTS] = {0};
     weigh(rail, y, noise_power, weights);
     float best = weights[0];
@@ -257,10 +247,28 @@ static codelink_complex expect_rail(const alphabet *rail, codelink_complex y, fl
     return (codelink_complex){mean.re / total, mean.im / total};
 }
 
+// tanh, to within 0.0015. A cruder one biases the estimate of a low SNR.
+static inline float soft_sign(float free)
+{
+    const float x = free > 3.64F ? 3.64F : free < -3.64F ? -3.64F : free;
+    const float xx = x * x;
+    return x * (945 + xx * (105 + xx)) / (945 + xx * (420 + 15 * xx));
+}
+
 float cl_expect_symbols(codelink_modulation modulation, float noise_power,
-                        const codelink_complex *symbols, size_t count, codelink_complex *means)
+                        const codelink_complex *restrict symbols, size_t count,
+                        codelink_complex *restrict means)
 {
     const alphabet *rail = &MODULATIONS[modulation].rail;
+    if (rail->bits == 1) {
+        const float size = rail->points[1].re;
+        const float gain = 2 * size / noise_power;
+        const float quadrature = modulation == CODELINK_QPSK ? size : 0;
+        for (size_t i = 0; i < count; i++)
+            means[i] = (codelink_complex){size * soft_sign(gain * symbols[i].re),
+                                          quadrature * soft_sign(gain * symbols[i].im)};
+        return (float)count;
+    }
     float energy = 0;
     for (size_t i = 0; i < count; i++) {
         means[i] = expect_rail(rail, symbols[i], noise_power, &energy);

@@ -30,79 +30,56 @@ static void remove_tones(cl_phase_smoother *smoother, const cl_tone_finder *find
                          const codelink_complex *line, float *phases)
 {
     double phase = 0;
-    for (size_t first = 0; first < finder->length; first += finder->cell) {
+    for (size_t first = 0, end = 0; first < finder->length; first = end) {
         const double frequency = finder->frequencies[first / finder->cell];
-        cl_oscillator undo = {.phase = cl_fraction(-phase), .step = cl_fraction(-frequency)};
-        finder->kernels->rotate(&undo, line + first, finder->cell, smoother->residual + first);
-        for (int i = 0; i < (int)finder->cell; i++)
+        end += finder->cell;
+        while (end < finder->length && finder->frequencies[end / finder->cell] == frequency)
+            end += finder->cell;
+        const cl_oscillator undo = {.phase = cl_fraction(-phase), .step = cl_fraction(-frequency)};
+        finder->kernels->mix(undo, line + first, end - first, smoother->residual + first);
+        for (int i = 0; i < (int)(end - first); i++)
             phases[first + i] = (float)phase + (float)frequency * (float)i;
-        phase += frequency * (double)finder->cell;
+        phase += frequency * (double)(end - first);
     }
     phases[finder->length] = (float)phase;
-    for (size_t group = 0; group < smoother->groups; group++) {
-        codelink_complex sum = {0, 0};
-        for (size_t i = group * smoother->group; i < (group + 1) * smoother->group; i++) {
-            sum.re += smoother->residual[i].re;
-            sum.im += smoother->residual[i].im;
-        }
-        smoother->residual[group] = sum;
+    for (size_t count = finder->length; count > smoother->groups; count /= 4)
+        finder->kernels->sum_fours(smoother->residual, count / 4, smoother->residual);
+}
+
+static void integrate_twice(const cl_phase_smoother *smoother)
+{
+    const size_t groups = smoother->groups;
+    double *restrict twice_re = smoother->sums_re + groups / 2 + 1;
+    double *restrict twice_im = smoother->sums_im + groups / 2 + 1;
+    double once[2] = {0};
+    double twice[2] = {0};
+    for (int i = 0; i < (int)groups; i++) {
+        twice_re[i] = twice[0] += once[0] += smoother->residual[i].re;
+        twice_im[i] = twice[1] += once[1] += smoother->residual[i].im;
+    }
+    for (int i = 1; i < (int)groups / 2; i++) {
+        twice_re[groups - 1 + i] = twice[0] + i * once[0];
+        twice_im[groups - 1 + i] = twice[1] + i * once[1];
     }
 }
 
-// Returns the mean power of the groups.
-static double integrate_twice(cl_phase_smoother *smoother)
+static double agreement(const cl_phase_smoother *smoother, const cl_dsp_kernels *kernels,
+                        size_t reach)
 {
     const size_t lead = smoother->groups / 2;
-    double re = 0;
-    double im = 0;
-    double energy = 0;
-    for (size_t i = lead; i + 1 < 2 * smoother->groups; i++) {
-        if (i - lead < smoother->groups) {
-            const codelink_complex value = smoother->residual[i - lead];
-            re += value.re;
-            im += value.im;
-            energy += value.re * value.re + value.im * value.im;
-        }
-        smoother->sums_re[i + 1] = smoother->sums_re[i] + re;
-        smoother->sums_im[i + 1] = smoother->sums_im[i] + im;
-    }
-    return energy / (double)smoother->groups;
+    return kernels->agreement(smoother->residual, smoother->groups, smoother->sums_re + lead,
+                              smoother->sums_im + lead, reach);
 }
 
-// The sum around a group with weights reach, reach - 1, ... 1.
-static inline codelink_complex windowed(const cl_phase_smoother *smoother, size_t group,
-                                        size_t reach)
+static size_t choose_reach(const cl_phase_smoother *smoother, const cl_dsp_kernels *kernels)
 {
-    const size_t at = group + smoother->groups / 2;
-    const double *re = smoother->sums_re;
-    const double *im = smoother->sums_im;
-    return (codelink_complex){(float)(re[at + reach] - 2 * re[at] + re[at - reach]),
-                              (float)(im[at + reach] - 2 * im[at] + im[at - reach])};
-}
-
-// The mean component of each group along what its neighbours alone predict.
-static double agreement(cl_phase_smoother *smoother, size_t reach)
-{
-    float *restrict along = smoother->angles;
-    for (size_t group = 0; group < smoother->groups; group++) {
-        const codelink_complex own = smoother->residual[group];
-        const codelink_complex all = windowed(smoother, group, reach);
-        const float re = all.re - (float)reach * own.re;
-        const float im = all.im - (float)reach * own.im;
-        along[group] = (own.re * re + own.im * im) / sqrtf(re * re + im * im + FLT_MIN);
-    }
-    double sum = 0;
-    for (size_t group = 0; group < smoother->groups; group++)
-        sum += along[group];
-    return sum / (double)smoother->groups;
-}
-
-static size_t choose_reach(cl_phase_smoother *smoother, double power)
-{
+    const codelink_complex squares =
+        kernels->sum_rails(smoother->residual, smoother->groups).squares;
+    const double power = (squares.re + squares.im) / (double)smoother->groups;
     size_t chosen = smoother->groups / 2;
-    double best = agreement(smoother, chosen);
+    double best = agreement(smoother, kernels, chosen);
     for (size_t reach = chosen / 2; reach >= NARROWEST_REACH; reach /= 2) {
-        const double amplitude = agreement(smoother, reach);
+        const double amplitude = agreement(smoother, kernels, reach);
         const double noise = fmax(power - amplitude * amplitude, 1e-4 * power);
         const double gain = 2 * fmax(amplitude, 0) * (amplitude - best) * (double)smoother->groups;
         const double snr = 1.5 * (double)reach * amplitude * amplitude / noise + DBL_MIN;
@@ -120,15 +97,18 @@ void cl_phase_smooth(cl_phase_smoother *smoother, const cl_tone_finder *finder,
                      const codelink_complex *line, float *phases)
 {
     remove_tones(smoother, finder, line, phases);
-    const size_t reach = choose_reach(smoother, integrate_twice(smoother));
+    integrate_twice(smoother);
+    const size_t reach = choose_reach(smoother, finder->kernels);
 
     // The phase is smooth on the scale of the window, so a few points across it are enough.
     const size_t stride = cl_max(reach / 8, 1);
     const size_t points = smoother->groups / stride;
     float *angles = smoother->angles;
     for (size_t point = 0; point < points; point++) {
-        const codelink_complex sum = windowed(smoother, point * stride, reach);
-        const float angle = atan2f(sum.im, sum.re) / (float)CL_TWO_PI;
+        const size_t at = point * stride + smoother->groups / 2;
+        const float angle = atan2f(cl_second_difference(smoother->sums_im + at, reach),
+                                   cl_second_difference(smoother->sums_re + at, reach)) /
+                            (float)CL_TWO_PI;
         angles[point] = point ? angle + roundf(angles[point - 1] - angle) : angle;
     }
 

@@ -9,7 +9,7 @@
 #include "dsp/tone_finder.h"
 
 typedef struct {
-    size_t group, groups; // the line is summed in groups before it is smoothed
+    size_t group, groups; // the line is summed in groups, of a power of 4, before it is smoothed
     codelink_complex *residual;
     double *sums_re, *sums_im; // running sums of running sums, with room for the widest window
     float *angles;             // by group

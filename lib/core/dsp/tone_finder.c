@@ -12,6 +12,7 @@
 #define TRACKING_PRICE 6.0
 // A peak must stand above its neighbourhood by this share of the price.
 #define LEAST_PROMINENCE 0.6
+#define SURE_EVIDENCE 15.0 // of a tracked line, beyond which no other is looked for
 #define CLIP_OVER_MEDIAN 6.0F
 enum {
     TRACKING_BINS = 6,   // either way, in the padded transform
@@ -19,6 +20,9 @@ enum {
     PEAK_BINS = 4,
     NEIGHBOURHOOD_BINS = 32,
     MEDIAN_SAMPLES = 64,
+    // A tracked line near zero is first looked for in sums of 16 values, with a short transform.
+    NARROWING_LEVELS = 4,
+    NARROWING = 1 << NARROWING_LEVELS,
 };
 
 typedef struct {
@@ -70,8 +74,9 @@ static float size_of(codelink_complex value)
 }
 
 // So that one impulse cannot outweigh the window, and no later square overflows.
-static void tame(codelink_complex *line, size_t length)
+static void tame(const cl_tone_finder *finder, codelink_complex *line)
 {
+    const size_t length = finder->length;
     float sorted[MEDIAN_SAMPLES];
     size_t count = 0;
     for (size_t i = 0; i < length; i += cl_divide_up(length, MEDIAN_SAMPLES)) {
@@ -83,13 +88,8 @@ static void tame(codelink_complex *line, size_t length)
             sorted[place] = sorted[place - 1];
         sorted[place] = size;
     }
-    const float limit = CLIP_OVER_MEDIAN * (count ? sorted[count / 2] : 0) + 1e-35F;
-    for (size_t i = 0; i < length; i++) {
-        const float size = size_of(line[i]);
-        const float scale = 1 / (size > limit ? size : limit);
-        line[i].re *= scale;
-        line[i].im *= scale;
-    }
+    finder->kernels->limit(line, length,
+                           CLIP_OVER_MEDIAN * (count ? sorted[count / 2] : 0) + 1e-35F);
 }
 
 static double power_at(const cl_tone_finder *finder, size_t bins, size_t bin)
@@ -110,41 +110,62 @@ static bool is_prominent(const cl_tone_finder *finder, size_t bins, size_t bin, 
 }
 
 // The tone at the peak of a parabola through `bin` and its neighbours.
-static fit fit_near(const search *task, const codelink_complex *piece, size_t length, size_t bin,
-                    double price)
+static fit fit_near(const search *task, const codelink_complex *piece, size_t length, size_t bins,
+                    size_t bin, double price)
 {
     cl_tone_finder *finder = task->finder;
-    const size_t bins = 2 * length;
     if (!is_prominent(finder, bins, bin, price))
         return (fit){0, 0};
     const double shift =
         cl_peak_between(sqrt(power_at(finder, bins, bin - 1)), sqrt(power_at(finder, bins, bin)),
                         sqrt(power_at(finder, bins, bin + 1)));
-    const double frequency = remainder(((double)bin + shift) / (double)bins, 1);
+    const double frequency = remainder((double)bin + shift, (double)bins) / (2 * (double)length);
 
-    cl_oscillator undo = {.step = cl_fraction(-frequency)};
-    finder->kernels->rotate(&undo, piece, length, finder->padded);
-    enum { SUMS = 16 };
-    float sums[SUMS] = {0};
-    float energies[SUMS] = {0};
-    const float *values = (const float *)finder->padded;
-    for (size_t first = 0; first < 2 * length; first += SUMS) {
-        for (size_t i = 0; i < SUMS; i++) {
-            sums[i] += values[first + i];
-            energies[i] += values[first + i] * values[first + i];
-        }
-    }
-    double re = 0;
-    double im = 0;
-    double energy = DBL_MIN;
-    for (size_t i = 0; i < SUMS; i += 2) {
-        re += sums[i];
-        im += sums[i + 1];
-        energy += energies[i] + energies[i + 1];
-    }
+    finder->kernels->mix((cl_oscillator){.step = cl_fraction(-frequency)}, piece, length,
+                         finder->padded);
+    const cl_rail_sums sums = finder->kernels->sum_rails(finder->padded, length);
+    const double energy = DBL_MIN + sums.squares.re + sums.squares.im;
+    const double power =
+        (double)sums.values.re * sums.values.re + (double)sums.values.im * sums.values.im;
     // The likelihood ratio when the noise level is unknown. Past 20 dB there is no more to learn.
-    const double explained = fmin((re * re + im * im) / (energy * (double)length), 0.99);
+    const double explained = fmin(power / (energy * (double)length), 0.99);
     return (fit){frequency, fmax(-((double)length - 1) * log1p(-explained) - price, 0)};
+}
+
+// Of the first values of `padded`, as many as a piece of this level has. Returns the peak's bin.
+static size_t transform(cl_tone_finder *finder, unsigned level)
+{
+    const size_t length = finder->length >> level;
+    memset(finder->padded + length, 0, length * sizeof *finder->padded);
+    fftwf_execute(finder->plans[level]);
+    return finder->kernels->strongest(finder->spectrum, 2 * length, finder->powers);
+}
+
+static size_t peak_near_expected(const search *task, size_t length, size_t bins)
+{
+    const uint32_t *powers = task->finder->powers;
+    const size_t lowest =
+        (size_t)lround((remainder(task->expected, 1) + 2) * 2 * (double)length) - TRACKING_BINS;
+    const size_t wrap = bins - 1;
+    size_t near = lowest & wrap;
+    for (size_t bin = lowest; bin <= lowest + (size_t)2 * TRACKING_BINS; bin++)
+        near = powers[bin & wrap] > powers[near] ? bin & wrap : near;
+    return near;
+}
+
+static fit fit_narrowly(const search *task, unsigned level, const codelink_complex *piece)
+{
+    cl_tone_finder *finder = task->finder;
+    const size_t length = finder->length >> level;
+    if (level + NARROWING_LEVELS >= finder->levels || fabs(task->expected) * NARROWING > 0.2)
+        return (fit){0, 0};
+    finder->kernels->sum_fours(piece, length / 4, finder->padded);
+    finder->kernels->sum_fours(finder->padded, length / NARROWING, finder->padded);
+    const size_t peak = transform(finder, level + NARROWING_LEVELS);
+    const size_t bins = 2 * length / NARROWING;
+    return peak == peak_near_expected(task, length, bins)
+               ? fit_near(task, piece, length, bins, peak, TRACKING_PRICE)
+               : (fit){0, 0};
 }
 
 static fit fit_piece(const search *task, unsigned level, size_t first)
@@ -153,25 +174,21 @@ static fit fit_piece(const search *task, unsigned level, size_t first)
     const size_t length = finder->length >> level;
     const size_t bins = 2 * length;
     const codelink_complex *piece = task->line + first;
+    const bool tracks = task->tracked && level < TRACKING_LEVELS;
+    const fit narrow = tracks ? fit_narrowly(task, level, piece) : (fit){0, 0};
+    if (narrow.evidence > SURE_EVIDENCE)
+        return narrow;
+
     memcpy(finder->padded, piece, length * sizeof *piece);
-    memset(finder->padded + length, 0, length * sizeof *piece);
-    fftwf_execute(finder->plans[level]);
-
-    const size_t peak = finder->kernels->strongest(finder->spectrum, bins, finder->powers);
+    const size_t peak = transform(finder, level);
     const double search_price = SEARCH_PRICE + log((double)length);
-    if (!task->tracked || level >= TRACKING_LEVELS)
-        return fit_near(task, piece, length, peak, search_price);
-
-    const size_t lowest =
-        (size_t)lround((remainder(task->expected, 1) + 2) * (double)bins) - TRACKING_BINS;
-    const size_t wrap = bins - 1;
-    size_t near = lowest & wrap;
-    for (size_t bin = lowest; bin <= lowest + (size_t)2 * TRACKING_BINS; bin++)
-        near = finder->powers[bin & wrap] > finder->powers[near] ? bin & wrap : near;
-    const fit tracked = fit_near(task, piece, length, near, TRACKING_PRICE);
+    if (!tracks)
+        return fit_near(task, piece, length, bins, peak, search_price);
+    const size_t near = peak_near_expected(task, length, bins);
+    const fit tracked = fit_near(task, piece, length, bins, near, TRACKING_PRICE);
     if (near == peak)
         return tracked;
-    const fit anywhere = fit_near(task, piece, length, peak, search_price);
+    const fit anywhere = fit_near(task, piece, length, bins, peak, search_price);
     return anywhere.evidence > tracked.evidence ? anywhere : tracked;
 }
 
@@ -221,7 +238,7 @@ cl_tone cl_tone_find(cl_tone_finder *finder, codelink_complex *line, double expe
 {
     const size_t cells = finder->length / finder->cell;
     const search task = {finder, line, expected, tracked};
-    tame(line, finder->length);
+    tame(finder, line);
     cl_tone tone = {.evidence = tile(&task, 0, 0, fit_piece(&task, 0, 0))};
     fill_gaps(finder->frequencies, cells, expected);
     for (size_t cell = cells / 4; cell < cells * 3 / 4; cell++)

@@ -4,8 +4,8 @@
 // A posterior is held to 127 less the ceiling, and a message is stored as what it really added.
 // Taking it off again can then neither overflow nor lose anything, however long a frame runs.
 //
-// The checks of a layer share no bit. They are tallied, judged and answered in three short loops,
-// since one long one would wait on its own results.
+// The checks of a layer share no bit. So one is tallied while the one before is judged, and the one
+// before that answered: a check alone would wait on its own results.
 #include "ldpc/ldpc_kernels.h"
 
 #include "base/rows.h"
@@ -22,30 +22,61 @@ INLINE cl_bytes starting_signs(size_t degree)
     return (cl_bytes){0} + (uint8_t)(degree << 7);
 }
 
-// Leaves what each bit tells the check in the place of the message.
-INLINE void tally(check *result, const int8_t *posteriors, const uint32_t *sources,
-                  cl_bytes *messages, size_t degree, bool first)
+INLINE void order(cl_bytes *lesser, cl_bytes *greater)
 {
-    cl_bytes least = (cl_bytes){0} + CL_MESSAGE_CEILING;
-    cl_bytes second = least;
-    cl_bytes third = least;
+    const cl_bytes least = cl_least(*lesser, *greater);
+    *greater = cl_most(*lesser, *greater);
+    *lesser = least;
+}
+
+INLINE void sort_three(cl_bytes three[3])
+{
+    order(&three[0], &three[2]);
+    order(&three[0], &three[1]);
+    order(&three[1], &three[2]);
+}
+
+// Leaves what the bit tells the check in the place of the message, and returns its magnitude.
+INLINE cl_bytes hear(const int8_t *posterior, cl_bytes *message, bool first, cl_bytes *signs)
+{
+    cl_bytes value = cl_load(posterior);
+    if (!first)
+        value -= *message;
+    value = cl_in_register(value);
+    *message = value;
+    *signs ^= value;
+    return cl_absolute(value);
+}
+
+INLINE check tally(const int8_t *posteriors, const uint32_t *sources, cl_bytes *messages,
+                   size_t degree, bool first)
+{
+    const cl_bytes ceiling = (cl_bytes){0} + CL_MESSAGE_CEILING;
+    cl_bytes least[3] = {ceiling, ceiling, ceiling};
     cl_bytes signs = starting_signs(degree);
-#pragma GCC unroll 8
-    for (size_t i = 0; i < degree; i++) {
-        cl_bytes value = cl_load(posteriors + sources[i]);
-        if (!first)
-            value -= messages[i];
-        messages[i] = value;
-        const cl_bytes magnitude = cl_absolute(value);
-        third = cl_least(third, cl_most(second, magnitude));
-        second = cl_least(second, cl_most(least, magnitude));
-        least = cl_least(least, magnitude);
-        signs ^= value;
+    size_t i = 0;
+    // The least three of two sorted threes are the lesser of each pair, taken from opposite ends.
+#pragma GCC unroll 2
+    for (; i + 3 <= degree; i += 3) {
+        cl_bytes more[3];
+#pragma GCC unroll 3
+        for (size_t j = 0; j < 3; j++)
+            more[j] = hear(posteriors + sources[i + j], messages + i + j, first, &signs);
+        sort_three(more);
+#pragma GCC unroll 3
+        for (size_t j = 0; j < 3; j++)
+            least[j] = cl_least(least[j], more[i ? 2 - j : j]);
+        if (i)
+            sort_three(least);
     }
-    result->least = least;
-    result->second = second;
-    result->third = third;
-    result->signs = signs;
+#pragma GCC unroll 2
+    for (; i < degree; i++) {
+        const cl_bytes magnitude = hear(posteriors + sources[i], messages + i, first, &signs);
+        least[2] = cl_least(least[2], magnitude);
+        order(&least[1], &least[2]);
+        order(&least[0], &least[1]);
+    }
+    return (check){least[0], least[1], least[2], .signs = signs};
 }
 
 INLINE cl_bytes combine(cl_bytes correction, cl_bytes lesser, cl_bytes greater)
@@ -56,32 +87,38 @@ INLINE cl_bytes combine(cl_bytes correction, cl_bytes lesser, cl_bytes greater)
     return cl_subtract_saturated(lesser + far, near);
 }
 
-INLINE void judge(check *checks, size_t count, const cl_check_rule *rule, size_t part)
+typedef struct {
+    cl_bytes correction, floor;
+    bool floored;
+} judging;
+
+INLINE judging judging_by(const cl_check_rule *rule, size_t part)
 {
-    const cl_bytes correction = PART(rule->correction, 0);
     const cl_bytes floor = PART(rule->floor, part);
-    const bool floored = cl_equal(floor, (cl_bytes){0} + 1);
-    for (check *each = checks; each < checks + count; each++) {
-        const check in = *each;
-        cl_bytes to_least = combine(correction, in.second, in.third);
-        cl_bytes to_second = combine(correction, in.least, in.third);
-        cl_bytes to_others = combine(correction, to_second, in.second);
-        if (floored) {
-            to_least = cl_most(to_least, cl_least(in.second, floor));
-            to_second = cl_most(to_second, cl_least(in.least, floor));
-            to_others = cl_most(to_others, cl_least(in.least, floor));
-        }
-        each->to_least = cl_with_sign(to_least, in.signs);
-        each->to_second = cl_with_sign(to_second, in.signs);
-        each->to_others = cl_with_sign(to_others, in.signs);
+    return (judging){PART(rule->correction, 0), floor, cl_equal(floor, (cl_bytes){0} + 1)};
+}
+
+INLINE check judge(check in, judging rule)
+{
+    cl_bytes to_least = combine(rule.correction, in.second, in.third);
+    cl_bytes to_second = combine(rule.correction, in.least, in.third);
+    cl_bytes to_others = combine(rule.correction, to_second, in.second);
+    if (__builtin_expect(rule.floored, false)) {
+        to_least = cl_most(to_least, cl_least(in.second, rule.floor));
+        to_second = cl_most(to_second, cl_least(in.least, rule.floor));
+        to_others = cl_most(to_others, cl_least(in.least, rule.floor));
     }
+    in.to_least = cl_with_sign(to_least, in.signs);
+    in.to_second = cl_with_sign(to_second, in.signs);
+    in.to_others = cl_with_sign(to_others, in.signs);
+    return in;
 }
 
 // Each posterior goes to its target, and also `copy` bytes further on unless that is 0.
-INLINE void answer(const check *judged, int8_t *posteriors, const uint32_t *targets,
-                   cl_bytes *messages, size_t degree, size_t copy)
+INLINE void answer(check in, int8_t *posteriors, const uint32_t *targets, cl_bytes *messages,
+                   size_t degree, size_t copy)
 {
-    const check in = *judged;
+
     const cl_bytes highest = (cl_bytes){0} + (INT8_MAX - CL_MESSAGE_CEILING);
 #pragma GCC unroll 8
     for (size_t i = 0; i < degree; i++) {
@@ -97,6 +134,12 @@ INLINE void answer(const check *judged, int8_t *posteriors, const uint32_t *targ
         if (copy)
             cl_store(target + copy, value + message);
     }
+}
+
+INLINE void fetch_a_line(cl_upcoming *upcoming)
+{
+    __builtin_prefetch((const void *)upcoming->next, 0, 2);
+    upcoming->next += upcoming->next < upcoming->end ? 64 : 0;
 }
 
 // The commonest degrees get loops of their own.
@@ -115,29 +158,38 @@ INLINE void answer(const check *judged, int8_t *posteriors, const uint32_t *targ
 INLINE void update_rows(size_t degree, const cl_lane_frames *frames, const cl_check_rule *rule,
                         cl_row_group group, size_t part, bool first)
 {
-    check checks[CL_GROUP_ROWS];
+    const judging by = judging_by(rule, part);
     int8_t *posteriors = (int8_t *)&PART(*frames->posteriors, part);
     const uint32_t *offsets = frames->offsets + group.first;
     cl_bytes *messages = (cl_bytes *)(frames->messages + group.first) + part * group.rows * degree;
-    for (size_t row = 0; row < group.rows; row++) {
-        if (first)
-            tally(&checks[row], posteriors, offsets + row * degree, messages + row * degree, degree,
-                  true);
-        else
-            tally(&checks[row], posteriors, offsets + row * degree, messages + row * degree, degree,
-                  false);
+    check judged = judge(tally(posteriors, offsets, messages, degree, first), by);
+    check tallied = judged;
+    cl_upcoming upcoming = *frames->upcoming;
+    if (group.rows > 1)
+        tallied = tally(posteriors, offsets + degree, messages + degree, degree, first);
+    for (size_t row = 2; row < group.rows; row++, offsets += degree, messages += degree) {
+        const check next = judge(tallied, by);
+        tallied = tally(posteriors, offsets + 2 * degree, messages + 2 * degree, degree, first);
+        answer(judged, posteriors, offsets, messages, degree, 0);
+        judged = next;
+        fetch_a_line(&upcoming);
     }
-    judge(checks, group.rows, rule, part);
-    for (size_t row = 0; row < group.rows; row++)
-        answer(&checks[row], posteriors, offsets + row * degree, messages + row * degree, degree,
-               0);
+    *frames->upcoming = upcoming;
+    tallied = judge(tallied, by);
+    answer(judged, posteriors, offsets, messages, degree, 0);
+    if (group.rows > 1)
+        answer(tallied, posteriors, offsets + degree, messages + degree, degree, 0);
 }
 
 static void iterate_lanes(const cl_lane_frames *frames, const cl_check_rule *rule, bool first)
 {
     for (const cl_row_group *group = frames->groups; group->rows; group++) {
-        for (size_t part = 0; part < PARTS; part++)
-            WITH_DEGREE(group->degree, update_rows, frames, rule, *group, part, first)
+        for (size_t part = 0; part < PARTS; part++) {
+            if (first)
+                WITH_DEGREE(group->degree, update_rows, frames, rule, *group, part, true)
+            else
+                WITH_DEGREE(group->degree, update_rows, frames, rule, *group, part, false)
+        }
     }
 }
 
@@ -164,6 +216,15 @@ static uint64_t check_lanes(const cl_lane_frames *frames, uint64_t lanes)
     return lanes;
 }
 
+INLINE void keep_verdict(check *kept, check judged)
+{
+    kept->least = judged.least;
+    kept->second = judged.second;
+    kept->to_least = judged.to_least;
+    kept->to_second = judged.to_second;
+    kept->to_others = judged.to_others;
+}
+
 // All of a layer is read before any of it is written, since it writes its rings rotated.
 INLINE void update_layer(size_t degree, const cl_ring_frame *frame, const cl_check_rule *rule,
                          size_t first)
@@ -173,14 +234,28 @@ INLINE void update_layer(size_t degree, const cl_ring_frame *frame, const cl_che
     const uint32_t *targets = frame->targets + first;
     cl_bytes *messages = (cl_bytes *)frame->messages + first * vectors;
     check *checks = (check *)frame->scratch;
-    for (size_t i = 0; i < vectors; i++)
-        tally(&checks[i], frame->rings, sources + i * degree, messages + i * degree, degree, false);
-    judge(checks, vectors, rule, 0);
+    const judging by = judging_by(rule, 0);
+    check tallied = tally(frame->rings, sources, messages, degree, false);
+    cl_upcoming upcoming = *frame->upcoming;
+    fetch_a_line(&upcoming);
+    for (size_t i = 1; i < vectors; i++) {
+        fetch_a_line(&upcoming);
+        const check next =
+            tally(frame->rings, sources + i * degree, messages + i * degree, degree, false);
+        keep_verdict(&checks[i - 1], judge(tallied, by));
+        tallied = next;
+    }
+    *frame->upcoming = upcoming;
+    keep_verdict(&checks[vectors - 1], judge(tallied, by));
     // The first vector goes last, so that its copy covers what the last one wrote past the end.
-    for (size_t i = vectors - 1; i > 0; i--)
-        answer(&checks[i], frame->rings + i * CL_VECTOR_BYTES, targets, messages + i * degree,
+    for (size_t i = 1; i < vectors; i++) {
+        answer(checks[i], frame->rings + i * CL_VECTOR_BYTES, targets, messages + i * degree,
                degree, 0);
-    answer(checks, frame->rings, targets, messages, degree, frame->size);
+#pragma GCC unroll 8
+        for (size_t j = 0; j < degree; j++) // what the next layer starts with
+            __builtin_prefetch(frame->rings + sources[(vectors + i - 1) * degree + j]);
+    }
+    answer(*checks, frame->rings, targets, messages, degree, frame->size);
 }
 
 static void iterate_rings(const cl_ring_frame *shared, const cl_check_rule *rule, size_t layer,

@@ -6,13 +6,19 @@
 #include "base/lane_kernels.h"
 #include "ldpc/matrix.h"
 
-enum { CL_MESSAGE_CEILING = 50, CL_GROUP_ROWS = 8 };
+enum { CL_MESSAGE_CEILING = 50, CL_GROUP_ROWS = 1024 };
 
 // What a check does with magnitudes, in steps of the 8-bit scale.
 typedef struct {
     cl_row correction; // log(1 + exp(-x)) for x up to 15, in each 16 bytes
     cl_row floor;      // by lane: 1 where a message may shrink to 1, but never to 0
 } cl_check_rule;
+
+// The soft values that most likely come next. Each check fetches one cache line of them, so that
+// the wait for memory is spent on arithmetic. They need not exist.
+typedef struct {
+    uintptr_t next, end;
+} cl_upcoming;
 
 // Rows in a run that have one degree and share no column.
 typedef struct {
@@ -28,6 +34,7 @@ typedef struct {
     uint32_t *offsets;    // by 1 of the matrix: its column's posteriors, in bytes
     cl_row *posteriors;   // by column
     cl_row *messages;     // by group, vector of the row, and 1
+    cl_upcoming *upcoming;
 } cl_lane_frames;
 
 // One frame alone, with a circulant across the vector. Each block is a ring: its values, and then
@@ -43,6 +50,7 @@ typedef struct {
     const uint32_t *start;   // by layer: its first circulant
     int8_t *messages;
     int8_t *scratch; // eight vectors for each of `vectors`
+    cl_upcoming *upcoming;
 } cl_ring_frame;
 
 typedef enum {

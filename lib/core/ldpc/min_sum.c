@@ -102,37 +102,49 @@ bool cl_min_sum_create(cl_min_sum *decoder, const cl_matrix *matrix, const cl_ci
     const bool lanes = decoder->frames_worth_lanes < CL_LANES;
     decoder->received = CL_TAKE(pool, int8_t, size.n);
     decoder->words = CL_TAKE(pool, int8_t, (lanes ? CL_LANES : 1) * decoder->pitch);
-    return cl_pool_check(pool, error) && (!lanes || create_lanes(decoder, matrix, pool, error)) &&
-           (form->size == 1 || cl_rings_create(&decoder->rings, form, simd, pool, error));
+    const bool created =
+        cl_pool_check(pool, error) && (!lanes || create_lanes(decoder, matrix, pool, error)) &&
+        (form->size == 1 || cl_rings_create(&decoder->rings, form, simd, pool, error));
+    decoder->lanes.upcoming = decoder->rings.frame.upcoming = &decoder->upcoming;
+    return created;
 }
 
-// Returns whether the frame has erasures.
-static bool quantise(cl_min_sum *decoder, cl_frame_size size, const float *soft, int8_t *quantised)
+typedef struct {
+    double level, gain;
+    bool has_erasures;
+} scaling;
+
+static scaling find_scaling(cl_min_sum *decoder, cl_frame_size size, const float *soft)
 {
-    const cl_lane_kernels *kernels = decoder->simd->lane;
     size_t present = 0;
-    const float sum = kernels->measure(soft, size.n, &present);
-    const double level = fmin(
-        (double)decoder->steps_per_unit * cl_working_level(&decoder->level, size, present), 64);
-    const double gain = present ? fmin(level * (double)present / sum, FLT_MAX) : 1;
-    if (kernels->quantise(soft, size.n, (float)gain, quantised) >
+    const float sum = decoder->simd->lane->measure(soft, size.n, &present);
+    const double wanted =
+        (double)decoder->steps_per_unit * cl_working_level(&decoder->level, size, present);
+    const double level = wanted < 64 ? wanted : 64;
+    const double gain = present ? level * (double)present / sum : 1;
+    return (scaling){level, gain < FLT_MAX ? gain : FLT_MAX, present < size.n};
+}
+
+static void quantise(const cl_lane_kernels *kernels, cl_frame_size size, const float *soft,
+                     scaling by, int8_t *quantised)
+{
+    if (kernels->quantise(soft, size.n, (float)by.gain, quantised) >
         cl_min(MAX_FAINT_VALUES, size.n / 4)) {
-        const double robust = level * QUARTILE_OVER_MEAN / cl_upper_quartile(soft, size.n);
-        if (robust > 2 * gain)
+        const double robust = by.level * QUARTILE_OVER_MEAN / cl_upper_quartile(soft, size.n);
+        if (robust > 2 * by.gain)
             kernels->quantise(soft, size.n, (float)fmin(robust, FLT_MAX), quantised);
     }
-    return present < size.n;
 }
 
 static void load_frame(cl_min_sum *decoder, const cl_placement *placement, const float *soft,
-                       size_t lane)
+                       scaling by, size_t lane)
 {
     int8_t *word = decoder->words + lane * decoder->pitch;
     const bool scattered = placement->sent.count > 1;
     const int8_t *received = decoder->received;
-    decoder->rule.floor.lane[lane] =
-        quantise(decoder, placement->size, soft,
-                 scattered ? decoder->received : word + placement->sent.runs[0].column);
+    decoder->rule.floor.lane[lane] = by.has_erasures;
+    quantise(decoder->simd->lane, placement->size, soft, by,
+             scattered ? decoder->received : word + placement->sent.runs[0].column);
     for (size_t i = 0; scattered && i < placement->sent.count; i++) {
         const cl_run run = placement->sent.runs[i];
         memcpy(word + run.column, received, run.length);
@@ -172,7 +184,7 @@ static bool is_due(const cl_stopping *stopping, unsigned iteration)
 static void decode_alone(cl_min_sum *decoder, const cl_placement *placement, const float *soft,
                          const codelink_decoded *out)
 {
-    load_frame(decoder, placement, soft, 0);
+    load_frame(decoder, placement, soft, find_scaling(decoder, placement->size, soft), 0);
     memset(&decoder->rule.floor, decoder->rule.floor.lane[0], sizeof decoder->rule.floor);
     cl_rings_load(&decoder->rings, decoder->words);
     codelink_frame_report report = {.failed = true};
@@ -199,7 +211,8 @@ static uint64_t run_lanes(cl_min_sum *decoder, size_t columns, uint64_t running,
         kernels->iterate_lanes(&decoder->lanes, &decoder->rule, iteration == 1);
         if (!is_due(&decoder->stopping, iteration))
             continue;
-        const uint64_t good = kernels->check_lanes(&decoder->lanes, running);
+        const bool matters = reports || iteration < decoder->stopping.iterations;
+        const uint64_t good = matters ? kernels->check_lanes(&decoder->lanes, running) : 0;
         const uint64_t done = iteration == decoder->stopping.iterations ? running : good;
         if (done)
             decoder->simd->lane->blend(decoder->finished, decoder->lanes.posteriors->lane, columns,
@@ -220,9 +233,14 @@ static void load_lanes(cl_min_sum *decoder, const cl_placement *placement, const
                        size_t count)
 {
     const int8_t *sources[CL_LANES];
+    // A frame ahead, so that no frame waits for its own division.
+    scaling next = find_scaling(decoder, placement->size, soft);
     for (size_t lane = 0; lane < CL_LANES; lane++) {
+        const scaling own = next;
+        if (lane + 1 < count)
+            next = find_scaling(decoder, placement->size, soft + (lane + 1) * placement->size.n);
         if (lane < count)
-            load_frame(decoder, placement, soft + lane * placement->size.n, lane);
+            load_frame(decoder, placement, soft + lane * placement->size.n, own, lane);
         sources[lane] = decoder->words + cl_min(lane, count - 1) * decoder->pitch;
     }
     decoder->simd->lane->gather(sources, cl_round_up(decoder->lanes.columns, 16),
@@ -243,8 +261,11 @@ static void decode_together(cl_min_sum *decoder, const cl_placement *placement, 
     kernels->scatter(decoder->decisions, columns, (uint8_t *)decoder->words, decoder->pitch);
     for (size_t lane = 0; lane < count; lane++) {
         const codelink_decoded own = cl_decoded_after(out, lane, size.k);
-        if (own.bits)
-            put_bits(placement, decoder->words + lane * decoder->pitch, own.bits);
+        uint8_t *bits = own.bits;
+        for (size_t i = 0; bits && i < placement->message.count;
+             bits += placement->message.runs[i++].length)
+            memcpy(bits, decoder->words + lane * decoder->pitch + placement->message.runs[i].column,
+                   placement->message.runs[i].length);
         if (own.posteriors)
             put_posteriors(decoder, placement, (const int8_t *)decoder->finished + lane, CL_LANES,
                            own.posteriors);
@@ -261,12 +282,16 @@ void cl_min_sum_decode(cl_min_sum *decoder, const cl_placement *placement, const
         count = cl_min(frames - done, CL_LANES);
         // With early stop, the lanes wait for their slowest frame.
         const size_t worth = decoder->stopping.early_stop ? 2 * count / 3 + 1 : count;
-        if (worth > decoder->frames_worth_lanes) {
-            decode_together(decoder, placement, soft + done * placement->size.n, count, &part);
-        } else {
-            count = 1;
-            decode_alone(decoder, placement, soft + done * placement->size.n, &part);
-        }
+        const bool together = worth > decoder->frames_worth_lanes;
+        const float *first = soft + done * placement->size.n;
+        count = together ? count : 1;
+        decoder->upcoming.next = (uintptr_t)(first + count * placement->size.n);
+        decoder->upcoming.end = decoder->upcoming.next +
+                                cl_min(count * placement->size.n * sizeof *soft, CACHED_BYTES / 3);
+        if (together)
+            decode_together(decoder, placement, first, count, &part);
+        else
+            decode_alone(decoder, placement, first, &part);
     }
 }
 

@@ -17,6 +17,7 @@ typedef struct {
     float steps_per_unit; // of a true soft value
     cl_level_cache level;
 
+    cl_upcoming upcoming;
     cl_rings rings;
     cl_lane_frames lanes;
     size_t frames_worth_lanes; // how many lone frames cost as much as all the lanes

@@ -67,7 +67,8 @@ bool cl_rings_create(cl_rings *rings, const cl_circulants *form, const cl_simd *
     size_t heaviest = 0;
     for (size_t layer = 0; layer < form->layers.count; layer++)
         heaviest = cl_max(heaviest, cl_list_length(&form->layers, layer));
-    uint32_t *sources = CL_TAKE(pool, uint32_t, circulants * vectors);
+    uint32_t *sources =
+        CL_TAKE(pool, uint32_t, (circulants + heaviest) * vectors); // read a layer ahead
     uint32_t *checked = CL_TAKE(pool, uint32_t, circulants * vectors);
     uint32_t *targets = CL_TAKE(pool, uint32_t, circulants);
     *rings = (cl_rings){

@@ -16,7 +16,7 @@ static void list_words(const cl_block_code *code, const float *soft, const uint8
                    "it contradicts: for hard bits, the Hamming distance.");
     cl_trace_row(tracer, "message\tcodeword\tcost\tdecoded");
     for (unsigned message = 0; message < 1U << code->k; message++) {
-        uint8_t bits[MOST_LISTED_BITS];
+        uint8_t bits[CL_MAX_CODEBOOK_BITS];
         uint8_t word[CL_MAX_TRACED_WORD];
         cl_write_symbol(message, (unsigned)code->k, bits);
         cl_block_encode_word(code, bits, word);

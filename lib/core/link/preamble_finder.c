@@ -26,9 +26,9 @@ void cl_sample_symbols(const cl_symbol_sampler *sampler, double frequency, doubl
     cl_place place = cl_place_at(start - (double)first);
     const size_t length = (size_t)(spacing * (double)(count - 1)) + sampler->bank.length + 2;
     const uint64_t step = -cl_fraction(frequency);
-    cl_oscillator mixer = {.phase = step * first, .step = step};
-    sampler->kernels->rotate(&mixer, sampler->samples + (first - sampler->first_index), length,
-                             sampler->mixed);
+    sampler->kernels->mix((cl_oscillator){.phase = step * first, .step = step},
+                          sampler->samples + (first - sampler->first_index), length,
+                          sampler->mixed);
     sampler->kernels->filter(&sampler->bank, sampler->mixed, length, &place, cl_place_at(spacing),
                              count, out);
 }

@@ -45,6 +45,7 @@ static void restart(codelink_receiver *receiver)
     memset(receiver->samples, 0, receiver->filled * sizeof *receiver->samples);
     receiver->window.first_index = -(uint64_t)receiver->filled;
     receiver->window.start = cl_place_at(ceil(lead) - lead);
+    receiver->window.number += 2;
     receiver->received = 0;
     receiver->next_time = quarter;
     receiver->next_phase = 0;
@@ -239,6 +240,7 @@ static void slide_window(codelink_receiver *receiver)
     receiver->filled = window->count - past;
     memmove(receiver->samples, receiver->samples + past,
             receiver->filled * sizeof *receiver->samples);
+    window->number++;
     window->first_index += past;
     window->start.whole = 0;
 }
@@ -249,11 +251,14 @@ static void receive_window(codelink_receiver *receiver)
     const double length = (double)search->sync.symbols;
     cl_carrier_search_run(search, &receiver->window);
     const double turns = continue_phase(receiver);
-    if (!receiver->correcting)
-        cl_filter_window(&search->sync, &receiver->window, search->range.hint, search->best.grid);
+    if (!receiver->correcting) {
+        cl_filter_window(&search->sync, &receiver->window, search->range.hint);
+        memcpy(search->best.grid, search->sync.grid,
+               search->sync.symbols * CL_GRID * sizeof *search->sync.grid);
+    }
 
     double origin = 0;
-    cl_level_meter_load(&receiver->meter, receiver->picked,
+    cl_level_meter_load(&receiver->meter, search->sync.kernels, receiver->picked,
                         cl_pick_symbols(&search->sync, &search->best, receiver->picked, &origin));
     const double stop = fmin(length * 3 / 4, end_of_input(receiver));
     const double first = round(cl_clock_reading(&search->best, receiver->next_time));

@@ -103,7 +103,7 @@ static void follow_phase(cl_symbol_tracker *tracker, const codelink_complex *gro
     for (size_t i = 0; i < CL_GROUP_SYMBOLS; i++) {
         const double own = weight * (group[i].im * means[i].re - group[i].re * means[i].im);
         score += own;
-        information += i < unknown ? fmin(own * own, 4 * weight) : 0;
+        information += i >= unknown ? 0 : own * own < 4 * weight ? own * own : 4 * weight;
     }
     update(&tracker->phase, score, information);
 }

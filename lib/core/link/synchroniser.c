@@ -4,7 +4,7 @@
 #include "base/numbers.h"
 #include "dsp/taps.h"
 
-#include <complex.h>
+#include <string.h>
 
 enum {
     CARRIER_CELL = 64, // symbols
@@ -12,7 +12,10 @@ enum {
     CLOCK_CELL = 16, // groups
     INTERPOLATING_DELAYS = 256,
     DOUBLING_TAPS = 24,
+    REDONE = 64, // filtered samples before a kept half ends; their doubling ran into zeros
 };
+// In symbol rates. The mixer stays put while the carrier is this near, to keep the filter's work.
+#define MIXER_SLACK 0.002
 #define MAX_IMBALANCE 0.22   // symbol rates
 #define MAX_STEADY_SHARE 0.7 // of the power
 #define CLOCK_GROUP_MIDDLE ((CL_CLOCK_GROUP - 1.0 / CL_GRID) / 2)
@@ -34,6 +37,7 @@ bool cl_synchroniser_create(cl_synchroniser *sync, const codelink_pulse *pulse, 
     sync->doubling = cl_interpolating_bank(DOUBLING_TAPS, 2, pool);
     sync->filtered = CL_TAKE(pool, codelink_complex, 2 * (symbols + DOUBLING_TAPS));
     sync->mixed = CL_TAKE(pool, codelink_complex, cl_window_samples(sync));
+    sync->grid = CL_TAKE(pool, codelink_complex, CL_GRID * symbols);
     sync->line = CL_TAKE(pool, codelink_complex, symbols);
     cl_phase_smoother_create(&sync->carrier_smoother, symbols, CARRIER_GROUP, pool);
     cl_phase_smoother_create(&sync->clock_smoother, symbols / CL_CLOCK_GROUP, 1, pool);
@@ -59,18 +63,34 @@ void cl_synchronisation_create(cl_synchronisation *result, const cl_synchroniser
     result->clock_phases = CL_TAKE(pool, float, sync->symbols / CL_CLOCK_GROUP + 1);
 }
 
-void cl_filter_window(cl_synchroniser *sync, const cl_window *window, double frequency,
-                      codelink_complex *grid)
+void cl_filter_window(cl_synchroniser *sync, const cl_window *window, double frequency)
 {
-    const uint64_t step = -cl_fraction(frequency);
-    cl_oscillator mixer = {.phase = step * window->first_index, .step = step};
-    sync->kernels->rotate(&mixer, window->samples, window->count, sync->mixed);
     // Two samples a symbol hold all that passes the filter, and those between cost far less.
-    cl_place place = window->start;
+    const size_t count = 2 * sync->symbols;
     codelink_complex *filtered = sync->filtered + DOUBLING_TAPS;
-    sync->kernels->filter(&sync->matched, sync->mixed, window->count, &place,
-                          cl_place_at(sync->samples_per_symbol / 2), 2 * sync->symbols, filtered);
-    sync->kernels->double_rate(&sync->doubling, filtered, 2 * sync->symbols, grid);
+    const bool follows =
+        frequency == sync->grid_frequency && window->number == sync->grid_number + 1;
+    const size_t kept = follows ? count / 2 : 0;
+    const size_t doubled = follows ? kept - REDONE : 0;
+    if (follows) {
+        memcpy(filtered + doubled - REDONE, filtered + kept + doubled - REDONE,
+               sizeof *filtered * 2 * REDONE);
+        memcpy(sync->grid, sync->grid + 2 * kept, 2 * doubled * sizeof *sync->grid);
+    }
+
+    cl_place place = window->start;
+    cl_place_advance(&place, cl_place_at((double)kept / 2 * sync->samples_per_symbol));
+    const uint64_t step = -cl_fraction(frequency);
+    const size_t first = place.whole;
+    sync->kernels->mix((cl_oscillator){.phase = step * (window->first_index + first), .step = step},
+                       window->samples + first, window->count - first, sync->mixed);
+    place.whole = 0;
+    sync->kernels->filter(&sync->matched, sync->mixed, window->count - first, &place,
+                          cl_place_at(sync->samples_per_symbol / 2), count - kept, filtered + kept);
+    sync->kernels->double_rate(&sync->doubling, filtered + doubled, count - doubled,
+                               sync->grid + 2 * doubled);
+    sync->grid_frequency = frequency;
+    sync->grid_number = window->number;
 }
 
 static void find_clock(cl_synchroniser *sync, double clock_rate, bool tracked,
@@ -78,14 +98,8 @@ static void find_clock(cl_synchroniser *sync, double clock_rate, bool tracked,
 {
     codelink_complex *line = sync->line;
     sync->kernels->eye_line(result->grid, sync->symbols, sync->order == 4, line);
-    for (size_t group = 0; group < sync->symbols / CL_CLOCK_GROUP; group++) {
-        codelink_complex sum = {0, 0};
-        for (size_t i = group * CL_CLOCK_GROUP; i < (group + 1) * CL_CLOCK_GROUP; i++) {
-            sum.re += line[i].re;
-            sum.im += line[i].im;
-        }
-        line[group] = sum;
-    }
+    for (size_t count = sync->symbols; count > sync->symbols / CL_CLOCK_GROUP; count /= 4)
+        sync->kernels->sum_fours(line, count / 4, line);
     result->clock = cl_tone_find(&sync->clock_finder, line, clock_rate, tracked);
     cl_phase_smooth(&sync->clock_smoother, &sync->clock_finder, line, result->clock_phases);
 }
@@ -96,18 +110,21 @@ static void reject_impostors(const cl_synchroniser *sync, cl_synchronisation *re
 {
     enum { STRIDE = 2 * CL_GRID + 1 }; // visits every part of a symbol
     const codelink_complex *grid = result->grid;
-    double complex turning = 0;
-    double complex sum = 0;
-    double count = 0;
-    for (size_t i = 0; i + 1 < CL_GRID * sync->symbols; i += STRIDE, count++) {
-        const double complex now = grid[i].re + I * grid[i].im;
-        turning += (grid[i + 1].re + I * grid[i + 1].im) * conj(now);
-        sum += now;
+    double turning[2] = {0};
+    double sum[2] = {0};
+    const size_t count = cl_divide_up(CL_GRID * sync->symbols - 1, STRIDE);
+    for (size_t i = 0; i < count; i++) {
+        const codelink_complex *now = grid + i * STRIDE;
+        turning[0] += now[1].re * now->re + now[1].im * now->im;
+        turning[1] += now[1].im * now->re - now[1].re * now->im;
+        sum[0] += now->re;
+        sum[1] += now->im;
     }
-    result->imbalance = fabs(carg(turning)) / CL_TWO_PI * CL_GRID;
+    result->imbalance = fabs(atan2(turning[1], turning[0])) / CL_TWO_PI * CL_GRID;
     if (result->imbalance > MAX_IMBALANCE)
         result->carrier.evidence = result->carrier.central_evidence = 0;
-    if (pow(cabs(sum), 2) > MAX_STEADY_SHARE * cabs(turning) * count)
+    if (sum[0] * sum[0] + sum[1] * sum[1] >
+        MAX_STEADY_SHARE * hypot(turning[0], turning[1]) * (double)count)
         result->clock.evidence = result->clock.central_evidence = 0;
 }
 
@@ -118,9 +135,12 @@ static void find_carrier(cl_synchroniser *sync, cl_expectation expected, cl_sync
     const double chirp = expected.drift * sync->order;
     cl_oscillator undo = {cl_fraction(-chirp / 2 * middle * middle),
                           cl_fraction(chirp * (middle - 0.5)), cl_fraction(-chirp)};
-    sync->kernels->strip_modulation(result->grid, sync->symbols, sync->order, sync->line);
+    sync->kernels->strip_modulation(sync->grid, sync->symbols, sync->order, sync->line);
     sync->kernels->rotate(&undo, sync->line, sync->symbols, sync->line);
-    result->carrier = cl_tone_find(&sync->carrier_finder, sync->line, 0, expected.tracked);
+    const double line_frequency = remainder(expected.frequency - result->frequency, 1) *
+                                  sync->samples_per_symbol * sync->order;
+    result->carrier =
+        cl_tone_find(&sync->carrier_finder, sync->line, line_frequency, expected.tracked);
 
     float *phases = result->carrier_phases;
     cl_phase_smooth(&sync->carrier_smoother, &sync->carrier_finder, sync->line, phases);
@@ -135,10 +155,13 @@ static void find_carrier(cl_synchroniser *sync, cl_expectation expected, cl_sync
 void cl_synchronise(cl_synchroniser *sync, const cl_window *window, cl_expectation expected,
                     cl_synchronisation *result)
 {
-    result->frequency = expected.frequency;
-    cl_filter_window(sync, window, expected.frequency, result->grid);
+    const bool stays =
+        fabs(remainder(expected.frequency - sync->grid_frequency, 1)) * sync->samples_per_symbol <
+        MIXER_SLACK;
+    result->frequency = expected.tracked && stays ? sync->grid_frequency : expected.frequency;
+    cl_filter_window(sync, window, result->frequency);
     find_carrier(sync, expected, result);
-    sync->kernels->derotate(result->grid, sync->symbols, result->carrier_phases);
+    sync->kernels->derotate(sync->grid, sync->symbols, result->carrier_phases, result->grid);
     find_clock(sync, expected.clock_rate, expected.tracked, result);
     reject_impostors(sync, result);
 }

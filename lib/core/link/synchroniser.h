@@ -18,6 +18,7 @@ typedef struct {
     size_t count;
     uint64_t first_index; // of samples[0] in the stream
     cl_place start;       // the filter's place for time 0; times are in nominal symbols
+    uint64_t number;      // one more than that of a window whose second half is this one's first
 } cl_window;
 
 // What earlier windows lead one to expect.
@@ -45,6 +46,10 @@ typedef struct {
     cl_filter_bank matched, doubling, interpolating;
     codelink_complex *mixed, *line;
     codelink_complex *filtered; // two a symbol, with zeros beyond both ends
+    // The last window filtered, at CL_GRID a symbol. The next may keep half of it.
+    codelink_complex *grid;
+    double grid_frequency;
+    uint64_t grid_number;
     cl_tone_finder carrier_finder, clock_finder;
     cl_phase_smoother carrier_smoother, clock_smoother;
 } cl_synchroniser;
@@ -59,9 +64,8 @@ size_t cl_window_samples(const cl_synchroniser *sync);
 void cl_synchronisation_create(cl_synchronisation *result, const cl_synchroniser *sync,
                                cl_pool *pool);
 
-// Mixes down by `frequency` and filters, with no correction.
-void cl_filter_window(cl_synchroniser *sync, const cl_window *window, double frequency,
-                      codelink_complex *grid);
+// Mixes down by `frequency` and filters into `grid`, with no correction.
+void cl_filter_window(cl_synchroniser *sync, const cl_window *window, double frequency);
 
 void cl_synchronise(cl_synchroniser *sync, const cl_window *window, cl_expectation expected,
                     cl_synchronisation *result);

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Turning samples by an oscillator. For dsp_kernels.c only.
+#ifndef CL_PHASOR_LOOPS_H
+#define CL_PHASOR_LOOPS_H
+
+#include "base/numbers.h"
+#include "base/vector.h"
+#include "dsp/dsp_kernels.h"
+
+enum { BLOCK = 256 }; // samples of scratch on the stack
+
+// exp(2 pi j phase / 2^32), to float precision: Taylor series within an eighth of a turn.
+INLINE codelink_complex phasor(uint32_t phase)
+{
+    const uint32_t quadrant = (phase + (1U << 29)) >> 30;
+    const float x = (float)(int32_t)(phase - (quadrant << 30)) * (float)(CL_TWO_PI * 0x1p-32);
+    const float x2 = x * x;
+    const float sine =
+        x + x * x2 * (-1.0F / 6 + x2 * (1.0F / 120 + x2 * (-1.0F / 5040 + x2 * (1.0F / 362880))));
+    const float cosine =
+        1 + x2 * (-0.5F + x2 * (1.0F / 24 + x2 * (-1.0F / 720 + x2 * (1.0F / 40320))));
+    const float re = quadrant & 1 ? -sine : cosine;
+    const float im = quadrant & 1 ? cosine : sine;
+    return (codelink_complex){quadrant & 2 ? -re : re, quadrant & 2 ? -im : im};
+}
+
+INLINE void turn(const codelink_complex *in, const uint32_t *restrict phases, size_t count,
+                 codelink_complex *out)
+{
+    // Through separate planes: the arrays may be the same, and on interleaved values GCC fuses
+    // the multiplication, which would round differently from level to level.
+    float re[BLOCK];
+    float im[BLOCK];
+    for (size_t i = 0; i < count; i++) {
+        const codelink_complex by = phasor(phases[i]);
+        re[i] = in[i].re * by.re - in[i].im * by.im;
+        im[i] = in[i].re * by.im + in[i].im * by.re;
+    }
+    for (size_t i = 0; i < count; i++)
+        out[i] = (codelink_complex){re[i], im[i]};
+}
+
+static void rotate(cl_oscillator *oscillator, const codelink_complex *in, size_t count,
+                   codelink_complex *out)
+{
+    cl_oscillator now = *oscillator;
+    for (size_t done = 0; done < count; done += BLOCK) {
+        const size_t length = cl_min(BLOCK, count - done);
+        uint32_t phases[BLOCK];
+        if (now.acceleration) {
+            for (size_t i = 0; i < length; i++, now.phase += now.step, now.step += now.acceleration)
+                phases[i] = (uint32_t)(now.phase >> 32);
+        } else {
+            for (size_t i = 0; i < length; i++, now.phase += now.step)
+                phases[i] = (uint32_t)(now.phase >> 32);
+        }
+        turn(in + done, phases, length, out + done);
+    }
+    *oscillator = now;
+}
+
+enum { STRETCH = 16, STRETCH_VECTORS = 2 * STRETCH / CL_FLOAT_LANES };
+
+// Of STRETCH even steps.
+INLINE void list_phasors(uint64_t phase, uint64_t step, float *restrict re, float *restrict im)
+{
+    const uint32_t first = (uint32_t)(phase >> 32);
+    const uint32_t each = (uint32_t)((step + (1U << 31)) >> 32);
+    for (uint32_t i = 0; i < STRETCH; i++) {
+        const codelink_complex by = phasor(first + i * each);
+        re[i] = by.re;
+        im[i] = by.im;
+    }
+}
+
+// Each phasor is the product of one for its stretch and one for its place in that.
+static void mix(cl_oscillator oscillator, const codelink_complex *in, size_t count,
+                codelink_complex *out)
+{
+    float re[STRETCH];
+    float im[STRETCH];
+    union {
+        cl_floats vectors[STRETCH_VECTORS];
+        float values[2 * STRETCH];
+    } along, across; // the real part twice; the imaginary part negated, and then as it is
+    list_phasors(0, oscillator.step, re, im);
+    for (size_t i = 0; i < STRETCH; i++) {
+        along.values[2 * i] = along.values[2 * i + 1] = re[i];
+        across.values[2 * i] = -im[i];
+        across.values[2 * i + 1] = im[i];
+    }
+    cl_floats signs;
+    for (size_t i = 0; i < CL_FLOAT_LANES; i++)
+        signs[i] = i % 2 ? 1 : -1;
+    size_t done = 0;
+    for (; done + STRETCH <= count; done += STRETCH) {
+        const size_t index = done / STRETCH % STRETCH;
+        if (index == 0)
+            list_phasors(oscillator.phase + done * oscillator.step, STRETCH * oscillator.step, re,
+                         im);
+#pragma GCC unroll 8
+        for (size_t i = 0; i < STRETCH_VECTORS; i++) {
+            const size_t at = done + i * CL_FLOAT_LANES / 2;
+            const cl_floats given = cl_load_floats((const float *)(in + at));
+            const cl_floats turned =
+                given * along.vectors[i] + cl_swap_pairs(given) * across.vectors[i];
+            cl_store(out + at,
+                     (cl_bytes)(turned * re[index] + cl_swap_pairs(turned) * (signs * im[index])));
+        }
+    }
+    oscillator.phase += done * oscillator.step;
+    rotate(&oscillator, in + done, count - done, out + done);
+}
+
+#endif
