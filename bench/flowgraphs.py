@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Times blocks in a flowgraph that reads a file, counting the CPU time of all threads."""
+"""Times blocks in a flowgraph that reads a file."""
 
 import contextlib
-import math
+import os
 import tempfile
 import time
-from typing import Any, Callable, Iterator
+from typing import Any, Iterator, NamedTuple
 
 from gnuradio import blocks, gr
+
+SPELL_SECONDS = 0.6
 
 
 @contextlib.contextmanager
@@ -22,13 +24,39 @@ def recorded(item_bytes: int, items: int, *chain: Any) -> Iterator[str]:
         yield file.name
 
 
-def cpu_seconds(item_bytes: int, path: str, make_chain: Callable[[], list[Any]]) -> float:
-    """The best of five runs."""
-    best = math.inf
+def _thread_seconds() -> dict[str, float]:
+    """By thread name, which starts with that of its block."""
+    seconds: dict[str, float] = {}
+    for task in os.listdir("/proc/self/task"):
+        with open(f"/proc/self/task/{task}/comm") as name:
+            with open(f"/proc/self/task/{task}/schedstat") as times:
+                seconds[f"{name.read()}{task}"] = int(times.read().split()[0]) / 1e9
+    return seconds
+
+
+class Speed(NamedTuple):
+    """Millions of input items a CPU second."""
+
+    all_threads: float
+    own_threads: float  # without those of the file source and the null sink
+
+
+def speed_of(item_bytes: int, path: str, chain: list[Any]) -> Speed:
+    """The best of several spells, with the file repeating."""
+    flowgraph = gr.top_block()
+    source = blocks.file_source(item_bytes, path, True)
+    flowgraph.connect(source, *chain)
+    flowgraph.start()
+    time.sleep(SPELL_SECONDS)
+    speeds = []
     for _ in range(5):
-        flowgraph = gr.top_block()
-        flowgraph.connect(blocks.file_source(item_bytes, path), *make_chain())
-        start = time.process_time()
-        flowgraph.run()
-        best = min(best, time.process_time() - start)
-    return best
+        before, read = _thread_seconds(), source.nitems_written(0)
+        time.sleep(SPELL_SECONDS)
+        spent = {name: now - before[name] for name, now in _thread_seconds().items()}
+        items = (source.nitems_written(0) - read) / 1e6
+        speeds.append(Speed(items / sum(spent.values()), items / sum(
+            seconds for name, seconds in spent.items()
+            if not name.startswith(("file_source", "null_sink")))))
+    flowgraph.stop()
+    flowgraph.wait()
+    return max(speeds)

@@ -5,11 +5,11 @@ from typing import Any, Callable
 
 from gnuradio import blocks, codelink, fec, gr
 
-from flowgraphs import cpu_seconds, recorded
+from flowgraphs import recorded, speed_of
 
 CODE = "conv:171,133"
 FRAME_BITS = 2048
-BITS = 8192 * FRAME_BITS
+CODED_BITS = codelink.Code(CODE, FRAME_BITS).n
 
 
 def in_gr_fec(definition: Any) -> Any:
@@ -26,17 +26,17 @@ DECODERS: dict[str, Callable[[], Any]] = {
 
 
 def main() -> None:
-    print("| Block | Mbit/s | Times gr-fec |\n|---|--:|--:|")
-    with recorded(gr.sizeof_float, 2 * BITS, codelink.prbs_source(),
+    print("| Block | Mbit/s, all threads | Times gr-fec | Mbit/s, its own threads | Times gr-fec |"
+          "\n|---|--:|--:|--:|--:|")
+    with recorded(gr.sizeof_float, 512 * CODED_BITS, codelink.prbs_source(),
                   codelink.encoder(CODE, FRAME_BITS), codelink.mapper("bpsk"),
                   codelink.channel(2, 1, 3), blocks.complex_to_real()) as path:
         speeds = []
         for label, make in DECODERS.items():
-            seconds = cpu_seconds(gr.sizeof_float, path, lambda: [make(), blocks.null_sink(1)])
-            speeds.append(BITS / seconds / 1e6)
-            print(f"| {label} | {speeds[-1]:.0f} | {speeds[-1] / speeds[0]:.1f} |", flush=True)
-        seconds = cpu_seconds(gr.sizeof_float, path, lambda: [blocks.null_sink(gr.sizeof_float)])
-        print(f"| no decoder | {BITS / seconds / 1e6:.0f} | |")
+            speeds.append(speed_of(gr.sizeof_float, path, [make(), blocks.null_sink(1)]))
+            cells = (f"{ours * FRAME_BITS / CODED_BITS:.0f} | {ours / theirs:.1f}"
+                     for ours, theirs in zip(speeds[-1], speeds[0]))
+            print(f"| {label} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

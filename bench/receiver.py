@@ -11,7 +11,7 @@ from gnuradio import filter as filters
 
 import flowgraphs
 
-SAMPLES = 8_000_000
+SAMPLES = 4_000_000
 OFFSET = 0.1  # symbol rates; within reach of both
 
 
@@ -42,7 +42,7 @@ def our_chain() -> list[Any]:
 
 
 def megasamples_a_second(path: str, make_chain: Callable[[], list[Any]]) -> float:
-    return SAMPLES / flowgraphs.cpu_seconds(gr.sizeof_gr_complex, path, make_chain) / 1e6
+    return flowgraphs.speed_of(gr.sizeof_gr_complex, path, make_chain()).all_threads
 
 
 def main() -> None:

@@ -21,7 +21,7 @@ public:
     }
 
 protected:
-    static constexpr size_t BATCH_ITEMS = 1 << 17; // of input
+    static constexpr size_t BATCH_ITEMS = 1 << 18; // of input
 
     // Call it after setting the relative rate.
     void ask_for_long_input(size_t output_multiple)

@@ -55,7 +55,7 @@ INLINE uint64_t sum_magnitudes(const int8_t *soft, size_t count, size_t *nonzero
     for (; done + CL_VECTOR_BYTES <= count; done += CL_VECTOR_BYTES) {
         const cl_bytes values = cl_load(soft + done);
         sums += cl_sum_bytes(cl_absolute(values));
-        zeros += cl_bit_count(cl_equal(values, (cl_bytes){0}));
+        zeros += cl_count_equal(values, (cl_bytes){0});
     }
     uint64_t sum = 0;
     for (size_t i = 0; i < sizeof sums / sizeof sums[0]; i++)
@@ -87,7 +87,7 @@ INLINE unsigned put_rounded(const cl_ints rounded[4], cl_bytes signs, int8_t *qu
     const cl_bytes least = cl_most_signed(cl_least_signed(signs, zero + 1), zero - 1);
     const cl_bytes result = cl_choose_equal(narrow, zero, least, narrow);
     cl_store(quantised, result);
-    return CL_VECTOR_BYTES - cl_bit_count(cl_equal(result, narrow));
+    return CL_VECTOR_BYTES - cl_count_equal(result, narrow);
 }
 
 INLINE unsigned quantise_chunk(const void *soft, bool of_bytes, float gain, int8_t *quantised)

@@ -97,6 +97,17 @@ INLINE cl_four_floats cl_fold_vectors(cl_floats *vectors, size_t count)
     return split.quads[0];
 }
 
+INLINE unsigned cl_count_equal(cl_bytes a, cl_bytes b)
+{
+#if CL_VECTOR_BYTES > 16
+    return (unsigned)__builtin_popcountll(cl_equal(a, b));
+#else
+    // The multiplication sums a word's bytes into its top one.
+    const cl_words ones = (cl_words)((cl_bytes)(a == b) & 1);
+    return (unsigned)((ones[0] + ones[1]) * UINT64_C(0x0101010101010101) >> 56);
+#endif
+}
+
 INLINE uint32_t cl_sum_counts(cl_counts counts)
 {
     typedef uint32_t four __attribute__((vector_size(16)));

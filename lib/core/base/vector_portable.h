@@ -217,7 +217,11 @@ static inline cl_floats cl_plain_floats(cl_floats values)
 
 static inline cl_ints cl_widen_to_ints(const int8_t *source)
 {
-    return (cl_ints){source[0], source[1], source[2], source[3]};
+    int32_t four = 0;
+    memcpy(&four, source, sizeof four);
+    const cl_bytes bytes = (cl_bytes)(cl_ints){four};
+    const cl_shorts pairs = (cl_shorts)cl_zip_low(bytes, bytes);
+    return (cl_ints)cl_zip_shorts_low(pairs, pairs) >> 24;
 }
 
 static inline cl_shorts cl_widen_to_shorts(const int8_t *source)

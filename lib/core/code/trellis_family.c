@@ -10,7 +10,7 @@
 typedef enum { VITERBI, REFERENCE, LOG_MAP, MAX_LOG } algorithm_kind;
 static const char *const ALGORITHMS[] = {"viterbi", "reference", "log-map", "max-log", NULL};
 
-enum { POSTERIOR_ROOM = 1 << 20 }; // or one frame, if that is more
+enum { POSTERIOR_ROOM = 1 << 24 }; // or one frame, if that is more
 
 typedef struct {
     cl_pool pool;
@@ -41,7 +41,8 @@ static bool set_up(trellis_code *code, const codelink_code_settings *settings, c
         return false;
     *size = cl_frame_size_of(frame, frame->steps);
     if (code->algorithm >= LOG_MAP)
-        code->posteriors = CL_TAKE(pool, float, cl_max(size->k, POSTERIOR_ROOM));
+        code->posteriors = CL_TAKE(
+            pool, float, cl_max(size->k, cl_min(CL_MOST_FLOAT_LANES * size->k, POSTERIOR_ROOM)));
     return cl_bcjr_frames_create(&code->bcjr, frame, (cl_bcjr_options){0}, pool, error) &&
            (code->algorithm != MAX_LOG ||
             cl_short_bcjr_create(&code->short_bcjr, frame, &code->bcjr.lanes.plan, pool, error)) &&

@@ -9,7 +9,7 @@
 
 // Stores bound the speed of one step. But 2^n neighbouring states lead, in n steps, to 2^n others
 // and to no more, so that many steps are taken in registers.
-enum { MOST_FUSED = CL_VECTOR_REGISTERS == 32 ? CL_MOST_FUSED_STEPS : 3 };
+enum { MOST_FUSED = CL_VECTOR_REGISTERS == 32 ? CL_MOST_FUSED_STEPS : 2 };
 
 typedef struct {
     const cl_butterfly_prices *offsets;
