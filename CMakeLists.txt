@@ -7,6 +7,7 @@ option(CODELINK_PLUTO "Build the PlutoSDR library, which the GNU Radio blocks ne
 option(BUILD_SHARED_LIBS "Build the core as a shared library" ON)
 option(CODELINK_DIGEST "Build the program that compares processors" OFF)
 option(CODELINK_TESTS "Build the C tests" OFF)
+option(CODELINK_FUZZ "Build the libFuzzer targets, with Clang and a static core" OFF)
 option(CODELINK_BENCH "Build the benchmarks" OFF)
 option(CODELINK_SANITIZE "Build under AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(CODELINK_UNITY "Compile each C++ library as one file, to read GNU Radio's headers once" ON)
@@ -25,13 +26,20 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 include(GNUInstallDirs)
-set(CMAKE_INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
+# Installed files find each other by relative paths, so the prefix may be chosen at the last moment.
+set(CMAKE_INSTALL_RPATH $ORIGIN)
 
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${CODELINK_WERROR}>:-Werror>)
 if(CODELINK_SANITIZE)
     set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
     add_compile_options(${sanitizers} -O2 -g1 -fno-omit-frame-pointer)
+    add_compile_definitions(CL_SANITIZE)
     add_link_options(${sanitizers})
+endif()
+
+if(CODELINK_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link)
+    add_subdirectory(tests/fuzz)
 endif()
 
 add_subdirectory(lib/core)
@@ -48,7 +56,12 @@ if(CODELINK_GNURADIO)
     install(DIRECTORY grc/ DESTINATION ${GRC_BLOCKS_DIR})
     install(DIRECTORY examples/ DESTINATION ${GR_PKG_DATA_DIR}/examples/codelink
             FILES_MATCHING PATTERN "*.grc" PATTERN "*.fsm")
+    install(FILES MANIFEST.yml DESTINATION ${GR_PKG_DATA_DIR}/manifests/codelink)
 endif()
+install(FILES README.md TYPE DOC)
+install(FILES LICENSE TYPE DOC RENAME copyright)
+install(DIRECTORY docs TYPE DOC)
+include(cmake/Package.cmake)
 
 if(CODELINK_TESTS)
     enable_testing()

@@ -8,7 +8,8 @@ function(codelink_add_kernel_level target level)
     add_library(${target}_${level} OBJECT ${ARG_SOURCES})
     target_link_libraries(${target}_${level} PRIVATE codelink_core_options)
     target_compile_definitions(${target}_${level} PRIVATE CL_LEVEL=${level} CL_LEVEL_${upper})
-    target_compile_options(${target}_${level} PRIVATE ${ARG_FLAGS})
+    target_compile_options(${target}_${level} PRIVATE ${ARG_FLAGS}
+        $<$<BOOL:${CODELINK_FUZZ}>:-fno-sanitize=fuzzer-no-link>) # they parse nothing
     target_sources(${target} PRIVATE $<TARGET_OBJECTS:${target}_${level}>)
 endfunction()
 

@@ -6,11 +6,13 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
+USE_PACKAGES=(
+    gnuradio python3-numpy python3-pyqt5 python3-pyqtgraph python3-matplotlib graphviz
+    python3-soundfile fonts-dejavu-core gir1.2-gtk-3.0 python3-gi-cairo
+)
 RUN_PACKAGES=(
-    cmake ninja-build g++ gnuradio gnuradio-dev libfftw3-dev zlib1g-dev libiio-dev
+    "${USE_PACKAGES[@]}" cmake ninja-build g++ gnuradio-dev libfftw3-dev zlib1g-dev libiio-dev
     libad9361-dev pybind11-dev python3-dev
-    python3-numpy python3-pyqt5 python3-pyqtgraph fonts-dejavu-core
-    python3-matplotlib graphviz gir1.2-gtk-3.0 python3-gi-cairo
 )
 
 install_packages() {

@@ -89,7 +89,6 @@ typedef struct {
     uint64_t bits, bit_errors;
     double squared_errors, ber, ber_low, ber_high; // as in codelink_ber_counts
     uint64_t channel_bits, channel_errors;
-
 } codelink_packet_counts;
 
 CODELINK_API codelink_packet_receiver *
@@ -109,6 +108,7 @@ CODELINK_API bool codelink_packet_receiver_flush(codelink_packet_receiver *recei
                                                  codelink_packet *packet);
 
 // Says that `count` test packets of `size` bytes were sent in all, so those not yet heard are lost.
+// If one of the last three was heard, the silence after them does not end the lock.
 CODELINK_API void codelink_packet_receiver_settle(codelink_packet_receiver *receiver,
                                                   uint64_t count, size_t size);
 

@@ -8,7 +8,6 @@
 #include <codelink/receiver.h>
 #include <codelink/stream_code.h>
 #include <gnuradio/basic_block.h>
-#include <gnuradio/codelink/api.h>
 
 #include <chrono>
 
@@ -17,7 +16,7 @@ namespace gr::codelink
 
 pmt::pmt_t make_dict(std::initializer_list<std::pair<const char *, pmt::pmt_t>> entries);
 
-CODELINK_BLOCKS_API pmt::pmt_t as_dict(const codelink_stream_decoder_status &status);
+pmt::pmt_t as_dict(const codelink_stream_decoder_status &status);
 pmt::pmt_t as_dict(const codelink_receiver_status &status);
 pmt::pmt_t as_dict(const codelink_ber_counts &counts);
 pmt::pmt_t as_dict(const codelink_packet_counts &counts);

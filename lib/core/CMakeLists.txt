@@ -57,6 +57,7 @@ add_library(codelink
     code/serial_family.c
     code/stream_decoder.c
     code/stream_encoder.c
+    code/suggestion.c
     code/trellis_family.c
     code/turbo_family.c
     detection/detector.c
@@ -158,5 +159,6 @@ install(TARGETS codelink EXPORT codelink)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/codelink TYPE INCLUDE)
 install(EXPORT codelink NAMESPACE codelink:: FILE codelinkConfig.cmake
         DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/codelink)
+file(RELATIVE_PATH pc_to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 configure_file(${PROJECT_SOURCE_DIR}/cmake/codelink.pc.in codelink.pc @ONLY)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/codelink.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

@@ -11,7 +11,8 @@ pybind11_add_module(codelink_python NO_EXTRAS
     bindings/coding_blocks.cc
     bindings/detection.cc
     bindings/module.cc
-    bindings/simulation.cc)
+    bindings/simulation.cc
+    ${PROJECT_SOURCE_DIR}/lib/blocks/status.cc)
 target_include_directories(codelink_python PRIVATE ${PROJECT_SOURCE_DIR}/lib/blocks)
 target_link_libraries(codelink_python PRIVATE gnuradio-codelink)
 target_compile_options(codelink_python PRIVATE -O1) # glue only; it halves the first build
@@ -27,4 +28,8 @@ foreach(module IN LISTS modules)
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${module} ${package_dir}/${module} SYMBOLIC)
     install(FILES ${module} DESTINATION ${GR_PYTHON_DIR}/gnuradio/codelink/${folder})
 endforeach()
+get_filename_component(installed ${GR_PYTHON_DIR}/gnuradio/codelink ABSOLUTE
+    BASE_DIR ${CMAKE_INSTALL_PREFIX})
+file(RELATIVE_PATH to_libraries ${installed} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(codelink_python PROPERTIES INSTALL_RPATH $ORIGIN/${to_libraries})
 install(TARGETS codelink_python DESTINATION ${GR_PYTHON_DIR}/gnuradio/codelink)

@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """An output that appears under its name whole, or not at all."""
 
+import errno
 import os
 import shutil
 import sys
 import tempfile
 from typing import Any, BinaryIO
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class OutputFile:
@@ -30,10 +33,15 @@ class OutputFile:
     def __enter__(self) -> "OutputFile":
         return self
 
-    def __exit__(self, *_: Any) -> None:
+    def __exit__(self, _kind: Any, failure: BaseException | None, _trace: Any) -> None:
         try:
             if self._path:
                 self.file.close()
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, self._path) from None
+        else:
+            if isinstance(failure, OSError) and failure.errno in _NO_ROOM:
+                failure.filename = failure.filename or self._path
         finally:
             if self._folder:
                 self._folder.cleanup()

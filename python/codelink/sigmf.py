@@ -3,48 +3,39 @@
 
 import json
 import os
+import tarfile
 from dataclasses import dataclass
 from typing import Any, Mapping
 
 import numpy as np
-from gnuradio import blocks, gr
+from gnuradio import gr
 
-META, DATA = ".sigmf-meta", ".sigmf-data"
+from .output_file import OutputFile
+from .raw_samples import RawSource, value_type
+
+META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 NAMESPACE = "codelink"
 LINK_FIELDS = {"baud": (int, float), "code": str, "frame_bits": int, "rolloff": (int, float)}
 """What a recording says of its link, so that it can be replayed with no options."""
 MAX_META_BYTES = 16 << 20
 
-_SAMPLE_BYTES = {"cf32_le": 8, "ci16_le": 4, "ci8": 2}
-
 
 def _stem(path: str) -> str:
-    for ending in (META, DATA, ".sigmf"):
+    for ending in (META, DATA, ARCHIVE):
         path = path.removesuffix(ending)
     return path
 
 
 def is_recording(path: str) -> bool:
-    return path.endswith((META, DATA)) or (
+    return path.endswith((META, DATA, ARCHIVE)) or (
         not os.path.exists(path) and os.path.exists(_stem(path) + META))
 
 
 @dataclass(frozen=True)
 class Recording:
-    data_path: str
-    datatype: str
+    source: RawSource
     sample_rate: float
     link: dict[str, Any]
-
-    def blocks(self) -> list[Any]:
-        """A chain that puts out complex samples."""
-        size = _SAMPLE_BYTES[self.datatype]
-        source = blocks.file_source(size, os.fsencode(self.data_path))
-        if self.datatype == "ci16_le":
-            return [source, blocks.interleaved_short_to_complex(True, False, 32768)]
-        if self.datatype == "ci8":
-            return [source, blocks.interleaved_char_to_complex(True, 128)]
-        return [source]
 
 
 def _field(description: Mapping[str, Any], path: str, key: str, kind: Any) -> Any:
@@ -56,10 +47,28 @@ def _field(description: Mapping[str, Any], path: str, key: str, kind: Any) -> An
     return value
 
 
+def _open_archive(path: str) -> tuple[bytes, tuple[int, ...]]:
+    """The description, and the start and size of the samples. Nothing is unpacked."""
+    try:
+        with tarfile.open(path, "r:") as archive:
+            metas, samples = ([each for each in archive if each.isfile() and not each.issparse()
+                               and each.name.endswith(ending)] for ending in (META, DATA))
+            file = archive.extractfile(metas[0]) if len(metas) == len(samples) == 1 else None
+            if not file:
+                raise ValueError(f"{path} must hold one recording, not {len(samples)}; unpack it")
+            return file.read(MAX_META_BYTES + 1), (samples[0].offset_data, samples[0].size)
+    except tarfile.TarError as error:
+        raise ValueError(f"{path} is not a whole, uncompressed SigMF archive: {error}") from None
+
+
 def read(path: str) -> Recording:
-    meta, data = _stem(path) + META, _stem(path) + DATA
-    with open(meta, "rb") as file:
-        text = file.read(MAX_META_BYTES + 1)
+    if path.endswith(ARCHIVE) and os.path.exists(path):
+        meta = data = path
+        text, extent = _open_archive(path)
+    else:
+        meta, data, extent = _stem(path) + META, _stem(path) + DATA, ()
+        with open(meta, "rb") as file:
+            text = file.read(MAX_META_BYTES + 1)
     if len(text) > MAX_META_BYTES:
         raise ValueError(f"{meta} is longer than the limit of {MAX_META_BYTES >> 20} MiB")
     try:
@@ -68,20 +77,17 @@ def read(path: str) -> Recording:
         raise ValueError(f"{meta} is not JSON: {error}") from None
     description = _field(document if isinstance(document, dict) else {}, meta, "global", dict)
     datatype = _field(description, meta, "core:datatype", str)
-    if datatype not in _SAMPLE_BYTES or description.get("core:num_channels", 1) != 1:
-        raise ValueError(f"{meta}: the samples must be one channel of "
-                         f"{', '.join(_SAMPLE_BYTES)}, not {datatype}")
+    if not value_type(datatype) or description.get("core:num_channels", 1) != 1:
+        raise ValueError(f"{meta}: the samples must be one channel of a type such as cf32_le, "
+                         f"not {datatype}")
     captures = document.get("captures")
     if any(isinstance(capture, dict) and capture.get("core:header_bytes")
            for capture in (captures if isinstance(captures, list) else [])):
         raise ValueError(f"{meta}: data with core:header_bytes cannot be read")
-    with open(data, "rb") as file:
-        if len(file.read(8)) < _SAMPLE_BYTES[datatype]:
-            raise ValueError(f"{data} holds no samples")
     link = {name: _field(description, meta, f"{NAMESPACE}:{name}", kind)
             for name, kind in LINK_FIELDS.items() if f"{NAMESPACE}:{name}" in description}
-    return Recording(data, datatype, _field(description, meta, "core:sample_rate", (int, float)),
-                     link)
+    rate = _field(description, meta, "core:sample_rate", (int, float))
+    return Recording(RawSource(data, datatype, *extent), rate, link)
 
 
 class Recorder(gr.sync_block):
@@ -103,11 +109,12 @@ class Recorder(gr.sync_block):
         capture: dict[str, float] = {"core:sample_start": 0}
         if frequency_hz:
             capture["core:frequency"] = frequency_hz
-        self._file = open(_stem(path) + DATA, "wb")
-        with open(_stem(path) + META, "w") as file:
-            json.dump({"global": description, "captures": [capture], "annotations": []}, file,
-                      indent=2)
-            file.write("\n")
+        document = {"global": description, "captures": [capture], "annotations": []}
+        with OutputFile(_stem(path) + META) as meta:
+            meta.file.write(json.dumps(document, indent=2).encode() + b"\n")
+            meta.file.flush()
+            self._file = open(_stem(path) + DATA, "wb")
+            meta.keep()
 
     def work(self, input_items: Any, output_items: Any) -> int:
         try:

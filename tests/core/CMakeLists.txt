@@ -12,6 +12,7 @@ target_link_libraries(test_support PUBLIC
 set(suites analysis simulation bytes bcjr ber block_codes concatenation deframer detection encoders turbo ldpc matrix_files names packets
     pulses channel receiver streams text viterbi)
 if(NOT CODELINK_SANITIZE)
+    list(APPEND suites allocation) # it replaces calloc, as the sanitizer does
     list(APPEND suites error_rates) # billions of bits, through code that the others cover
 endif()
 foreach(suite IN LISTS suites)

@@ -48,6 +48,8 @@ TEST(bad_names_are_refused_with_their_cause)
     static const char *const CASES[][2] = {
         {"", "not a code"},
         {"viterbi", "'viterbi' is not a code"},
+        {"ccsd", "did you mean ccsds?"},
+        {"Hammng: 7,4", "did you mean hamming:7,4?"},
         {"none:1", "no parameters"},
         {"conv:", "missing"},
         {"conv:171,", "missing"},
@@ -84,6 +86,7 @@ TEST(bad_names_are_refused_with_their_cause)
     check_refused(NULL, CODELINK_INVALID, "no name");
     check_refused(memset(scratch(5001), '7', 5000), CODELINK_INVALID, "at most 4095");
     check_refused("fsm:/no/such@place.fsm", CODELINK_FILE, "/no/such@place.fsm: No such file");
+    check_refused("ldpc:wify-648-1/2", CODELINK_FILE, "did you mean ldpc:wifi-648-1/2?");
     check_refused("fsm:/", CODELINK_FILE, "directory");
 }
 

@@ -151,7 +151,7 @@ def test_recordings_of_other_programs(tmp_path, recorded, datatype, dtype, gain)
 
 
 @pytest.mark.parametrize("change, words", [
-    ({"core:datatype": "rf32_le"}, "not rf32_le"),
+    ({"core:datatype": "cf16_le"}, "not cf16_le"),
     ({"core:sample_rate": "fast"}, "core:sample_rate is missing or of the wrong type"),
     ({"core:sample_rate": 0}, "sample_rate"),
     ({"codelink:frame_bits": -1}, "codelink:frame_bits"),

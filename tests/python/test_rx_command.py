@@ -101,7 +101,7 @@ def test_a_file_that_is_cut_short_gives_what_it_holds(short_pass):
 def test_bad_input(short_pass, tmp_path):
     assert_refused(run(CHECKED, tmp_path / "absent.wav"), "No such file")
     assert_refused(run(CHECKED, tmp_path), "directory")
-    assert_refused(run(CHECKED, __file__), "not a WAV file")
+    assert_refused(run(CHECKED, __file__), "not a WAV, FLAC or Ogg file")
     assert_refused(run(f"{CHECKED} --baud 30k", short_pass), "between 2 and")
     assert_refused(run(f"{CHECKED} --frame-bytes 20", short_pass), "Reed-Solomon")
     with open("/dev/full", "wb") as full:

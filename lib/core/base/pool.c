@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-#ifdef __SANITIZE_ADDRESS__
+#ifdef CL_SANITIZE
 #include <sanitizer/asan_interface.h>
 #else
 #define ASAN_POISON_MEMORY_REGION(address, size) ((void)0)

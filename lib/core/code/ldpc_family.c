@@ -4,12 +4,14 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "code/options.h"
+#include "code/suggestion.h"
 #include "ldpc/encoder.h"
 #include "ldpc/min_sum.h"
 #include "ldpc/sources.h"
 #include "ldpc/sum_product.h"
 #include "ldpc/trace.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -73,7 +75,16 @@ static cl_matrix *find_matrix(const cl_code_name *name, bool *as_gr_fec, codelin
             (plain[length] == '-' || !plain[length]))
             return STANDARDS[i].build(plain + length + (plain[length] == '-'), error);
     }
-    return read_matrix(name, as_gr_fec, error);
+    cl_matrix *matrix = read_matrix(name, as_gr_fec, error);
+    char typed[CL_SUGGESTION_ROOM];
+    char suggestion[CL_SUGGESTION_ROOM];
+    snprintf(typed, sizeof typed, "ldpc:%.80s", plain);
+    if (!matrix && error && error->status == CODELINK_FILE && cl_suggest_name(typed, suggestion)) {
+        const size_t used = strlen(error->message);
+        snprintf(error->message + used, sizeof error->message - used, "; did you mean %s?",
+                 suggestion);
+    }
+    return matrix;
 }
 
 static bool place_bits(ldpc_code *code, codelink_error *error)

@@ -4,6 +4,7 @@
 #include "base/bit_rows.h"
 #include "base/error.h"
 #include "base/numbers.h"
+#include "code/suggestion.h"
 #include "trellis/puncturing.h"
 
 #include <stdio.h>
@@ -149,6 +150,11 @@ static bool parse_form(const char *text, size_t length, cl_code_name *name, code
             return CL_INVALID(error, "more must follow, as in %s", FORMS[i].listing.name);
         return true;
     }
+    char suggestion[CL_SUGGESTION_ROOM];
+    cl_code_name_normalise(text, strlen(text), name->parameters);
+    if (cl_suggest_name(name->parameters, suggestion))
+        return CL_INVALID(error, "'%.*s' is not a code; did you mean %s?", (int)cl_min(length, 60),
+                          text, suggestion);
     return CL_INVALID(error,
                       "'%.*s' is not a code; try ccsds, conv:171,133, hamming:7,4 or ldpc:FILE, or "
                       "list them with 'codelink codes'",

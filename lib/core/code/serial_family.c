@@ -97,7 +97,8 @@ static bool assign_algorithms(serial_code *code, const char *given, codelink_err
             snprintf(part->algorithm, sizeof part->algorithm, "max-log");
         if (listed && (given[length] == '+') != (i + 1 < code->count))
             return CL_INVALID(error, "give one algorithm, or %zu joined by +", code->count);
-        given += listed ? length + (given[length] == '+') : 0;
+        if (listed)
+            given += length + (given[length] == '+');
     }
     return listed || used ||
            CL_INVALID(error, "none of these codes has the algorithm '%.40s'", given);

@@ -15,6 +15,7 @@ enum {
     HEAD_GROUPS = CL_HEAD_SYMBOLS / CL_GROUP_SYMBOLS,
     CHUNK = 1 << 14, // samples
     LOCK_SYMBOLS = 50000,
+    LAST_PACKETS = 3,
 };
 #define MOST_STRETCH 1.02 // of a packet, by the tracker
 
@@ -312,7 +313,8 @@ bool codelink_packet_receiver_flush(codelink_packet_receiver *receiver, codelink
 void codelink_packet_receiver_settle(codelink_packet_receiver *receiver, uint64_t count,
                                      size_t size)
 {
-    cl_packet_tally_settle(&receiver->tally, count, size);
+    if (cl_packet_tally_settle(&receiver->tally, count, size) < cl_min(count, LAST_PACKETS))
+        receiver->locked_until = UINT64_MAX;
 }
 
 void codelink_packet_receiver_reset(codelink_packet_receiver *receiver)

@@ -58,14 +58,15 @@ void cl_packet_tally_add(cl_packet_tally *tally, const codelink_packet *packet, 
         cl_tally_add_frames(&tally->bits, 1, tally->test_bits, bit_errors);
 }
 
-void cl_packet_tally_settle(cl_packet_tally *tally, uint64_t count, size_t size)
+uint32_t cl_packet_tally_settle(cl_packet_tally *tally, uint64_t count, size_t size)
 {
     const uint32_t gap = (uint32_t)(count - tally->expected) & CL_SEQUENCE_MASK;
     if (gap > CL_SEQUENCE_MASK / 2)
-        return;
+        return 0;
     tally->test_bits = 8 * size;
     add_lost(tally, gap);
     tally->expected = count & CL_SEQUENCE_MASK;
+    return gap;
 }
 
 codelink_packet_counts cl_packet_tally_get(const cl_packet_tally *tally)

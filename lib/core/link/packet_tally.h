@@ -23,7 +23,8 @@ void cl_packet_tally_reset(cl_packet_tally *tally);
 // `bit_errors` counts only for a test packet.
 void cl_packet_tally_add(cl_packet_tally *tally, const codelink_packet *packet, size_t bit_errors);
 
-void cl_packet_tally_settle(cl_packet_tally *tally, uint64_t count, size_t size);
+// Returns how many were missing from the end.
+uint32_t cl_packet_tally_settle(cl_packet_tally *tally, uint64_t count, size_t size);
 
 // All but `locked`.
 codelink_packet_counts cl_packet_tally_get(const cl_packet_tally *tally);

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Parses the command line, runs one subcommand, and turns failures into one line."""
 
+import argparse
 import os
 import sys
 from typing import Sequence
@@ -13,7 +14,7 @@ BAD_INPUT = 2
 BROKEN_PIPE = 141
 
 
-def _parser() -> Parser:
+def make_parser() -> Parser:
     parser = Parser(prog="codelink", description="Channel codes and radio links.",
                     epilog="'codelink COMMAND --help' gives the options and examples.")
     parser.add_argument("--version", action="version", version=f"codelink {__version__}")
@@ -34,18 +35,25 @@ def _abandon_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
+def _run(arguments: Sequence[str] | None) -> int:
+    options = argparse.Namespace(command="")
     try:
+        make_parser().parse_args(arguments, options)
         status: int = options.run(options)
         sys.stdout.flush()
         return status
-    except KeyboardInterrupt:
-        return INTERRUPTED
     except BrokenPipeError:
         _abandon_output()
         return BROKEN_PIPE
     except (ValueError, OSError, MemoryError) as error:
         _abandon_output()
-        print(f"codelink {options.command}: {_describe(error)}", file=sys.stderr)
+        program = f"codelink {options.command}".strip()
+        print(f"{program}: {_describe(error)}", file=sys.stderr)
         return BAD_INPUT
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        return _run(arguments)
+    except KeyboardInterrupt:  # which may also come as the failure of a read that it broke off
+        return INTERRUPTED

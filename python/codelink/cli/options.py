@@ -20,6 +20,10 @@ class Parser(argparse.ArgumentParser):
         # So that -120k, -1e-3 and -0.6,2.2 are values and not options.
         self._negative_number_matcher = re.compile(r"-(\.?\d|inf)")
 
+    def print_help(self, file: Any = None) -> None:
+        """The library's own hides a failure to write."""
+        print(self.format_help(), end="", file=file, flush=True)
+
 
 def number(text: str) -> float:
     """Takes 250000, 2.5e5, 250k and 250kHz."""

@@ -4,6 +4,7 @@
 import argparse
 from typing import Any
 
+from ..raw_samples import RAW_FORMATS
 from . import options as shared
 from . import radio_options
 from .options import number, positive, whole
@@ -15,6 +16,7 @@ EXAMPLES = """\
   codelink rx --radio ip:192.168.2.1 --frequency 915M -o photo.jpg
   codelink rx --radio ip:192.168.2.1 --frequency 915M --seconds 10 --record capture
   codelink rx capture.sigmf-meta --json
+  rtl_sdr -f 915M -s 2M - | codelink rx - --format cu8 --sample-rate 2M
   codelink rx by701.wav --modulation bpsk --baud 9600 --carrier 12000 --code ccsds \\
       --differential --sync 1ACFFC1D --descramble ccsds --frame-bytes 146 \\
       --reed-solomon conventional"""
@@ -43,7 +45,8 @@ def _add_frames(parser: shared.Parser) -> None:
         help="what follows the sync word, parity included")
     shared.add_modulation(group, "bpsk")
     shared.add_differential(group)
-    add("--descramble", type=str.lower, choices=("none", "ccsds"), default="none")
+    add("--descramble", type=str.lower, choices=("none", "ccsds"), default="none",
+        help="(default: %(default)s)")
     add("--reed-solomon", type=str.lower, choices=("none", "conventional", "dual"), default="none",
         help="correct frames in this basis, and print the data of those that pass")
     add("--interleave", type=whole(1, 8), default=0, metavar="N",
@@ -55,7 +58,11 @@ def add_commands(commands: Any) -> None:
         commands, "rx", "Receive the packets of 'codelink tx', or another system's frames.",
         EXAMPLES, _run)
     add = parser.add_argument
-    add("file", nargs="?", help="a SigMF recording, or a WAV file: mono audio, or I and Q")
+    add("file", nargs="?", help="SigMF; WAV, FLAC or Ogg, as mono audio or I and Q; or raw samples."
+                                " - is standard input")
+    add("--format", type=str.lower, choices=tuple(RAW_FORMATS),
+        help="of raw samples; the last two are real (default: the end of the file's name)")
+    add("--sample-rate", type=positive, metavar="HZ", help="of raw samples")
     add("--code", metavar="NAME",
         help="as listed by 'codelink codes' (default: ccsds for packets, none for frames)")
     add("--baud", type=positive, help="symbols a second (default for packets: 250k)")

@@ -1,34 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where `codelink rx` gets its samples: a Pluto, a SigMF recording or a WAV file."""
+"""Where `codelink rx` gets its samples: a Pluto, a recording or standard input."""
 
 import argparse
 import os
 import time
 from typing import Any, Callable
 
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from .. import Code, sigmf
+from ..raw_samples import RAW_FORMATS, RawSource
+from ..sound_files import SoundSource
 from . import radio_options
 from .running import run_to_end
 
-
-def _open_wav(path: str) -> Any:
-    with open(path, "rb"):  # for the system's own words, if it cannot be read
-        pass
-    logs = gr.logging()
-    level = logs.default_level()
-    logs.set_default_level(gr.log_levels.off)  # the block would log the failure as well
-    try:
-        source = blocks.wavfile_source(os.fsencode(path), False)
-    except RuntimeError:
-        raise ValueError(f"{path} is not a WAV file, or holds no samples") from None
-    finally:
-        logs.set_default_level(level)
-    if source.channels() > 2:
-        raise ValueError(f"{path} has {source.channels()} channels; a recording has one (audio) "
-                         "or two (I and Q)")
-    return source
+_RAW_ENDINGS = {**{name: name for name in RAW_FORMATS}, "cfile": "cf32", "fc32": "cf32"}
 
 
 def _check_recorded_code(name: str, frame_bits: int | None) -> None:
@@ -55,21 +41,28 @@ class Input:
         self.radio: Any = None
         self.sample_rate: float
         self.samples: Any
+        ending = os.path.splitext(options.file or "")[1][1:].lower()
+        raw = options.format or _RAW_ENDINGS.get(ending)
+        if bool(raw) != bool(options.sample_rate) or (raw and radio):
+            raise ValueError("raw samples, and only those, need --sample-rate, and --format unless "
+                             "the file's name ends in it")
         if radio:
             self.sample_rate = (options.baud or radio_options.DEFAULT_BAUD) * (
                 options.samples_per_symbol)
             self.samples = self.radio = radio.source(self.sample_rate, transmitter_off=True)
+        elif raw:
+            self._use_file(RawSource(options.file, RAW_FORMATS[raw]), options.sample_rate)
         elif sigmf.is_recording(options.file):
             self._use_sigmf(sigmf.read(options.file))
         else:
-            self._use_wav(_open_wav(options.file))
+            sound = SoundSource(options.file)
+            self._use_file(sound, sound.sample_rate)
+
+    def _use_file(self, source: RawSource | SoundSource, sample_rate: float) -> None:
+        self.samples, self.real, self.sample_rate = source, source.real, sample_rate
 
     def _use_sigmf(self, recording: sigmf.Recording) -> None:
-        chain = recording.blocks()
-        if len(chain) > 1:
-            self.flowgraph.connect(*chain)
-        self.samples = chain[-1]
-        self.sample_rate = recording.sample_rate
+        self._use_file(recording.source, recording.sample_rate)
         for name, value in recording.link.items():
             if getattr(self._options, name) is not None:
                 continue
@@ -77,16 +70,9 @@ class Input:
                 _check_recorded_code(value, recording.link.get("frame_bits"))
             setattr(self._options, name, value)
 
-    def _use_wav(self, source: Any) -> None:
-        self.sample_rate = source.sample_rate()
-        self.real = source.channels() == 1
-        self.samples = source if self.real else blocks.float_to_complex()
-        for port in range(0 if self.real else 2):
-            self.flowgraph.connect((source, port), (self.samples, port))
-
     def run(self, writer: Any, progress: Callable[[], str] | None = None,
             is_over: Callable[[], bool] = lambda: False) -> bool:
-        """Raises what `writer` or the recorder failed with. False if Ctrl-C ended the run."""
+        """Raises what `writer` or a file failed with. False if Ctrl-C ended the run."""
         options = self._options
         writers = [writer]
         if options.record:
@@ -96,7 +82,7 @@ class Input:
         deadline = time.monotonic() + (options.seconds or float("inf"))
         completed = run_to_end(self.flowgraph, progress, lambda: (
             is_over() or time.monotonic() > deadline or any(each.error for each in writers)))
-        for each in writers:
+        for each in writers if self.radio else [*writers, self.samples]:
             if each.error:
                 raise each.error
         return completed

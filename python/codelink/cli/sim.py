@@ -22,7 +22,7 @@ EXAMPLES = """\
   codelink sim --code hamming:7,4 --channel symmetric --probability 0.01,0.05
   codelink sim --code ccsds --modulation qpsk --waveform --offset 50k --ebn0 3,4
   mpirun -n 4 codelink sim --code ccsds --ebn0 6 --bits 1e11 -o results.json
-  codelink sim -o results.json --plot curves.svg       (shows what the file holds)"""
+  codelink sim -o results.json --plot curves.svg       # shows what the file holds"""
 
 
 def _waveform(options: argparse.Namespace) -> Waveform | None:

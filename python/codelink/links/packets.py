@@ -26,7 +26,6 @@ class PacketLink(Link):
         self._started: float | None = None
         self._sent_all: float | None = None
         self._on_radio = radio is not None
-        self._locked_at_end = False  # the lock lapses while the last packets are waited for
         frame_bits = settings.frame_bits or 0
         self._transmitter = core.packet_transmitter(
             settings.code, settings.modulation, settings.samples_per_symbol, settings.rolloff,
@@ -68,7 +67,6 @@ class PacketLink(Link):
             return False  # the simulated link drains and ends by itself
         if self._transmitter.status()["transmitter_done"]:
             self._sent_all = self._sent_all or now
-            self._locked_at_end |= self._receiver.status()["receiver_locked"]
         return (now - self._started > self._seconds + OVERTIME_SECONDS
                 or now - (self._sent_all or now) > LATENCY_SECONDS)
 
@@ -76,12 +74,7 @@ class PacketLink(Link):
         self._receiver.reset()
 
     def conclude(self) -> None:
-        sent = self._transmitter.status()["frames_sent"]
-        # On a fast link the lock can lapse between two looks, but the last packet's number tells.
-        self._locked_at_end |= 0 < sent == self._receiver.status()["frames"]
-        self._receiver.settle(sent, self._packet_bytes)
+        self._receiver.settle(self._transmitter.status()["frames_sent"], self._packet_bytes)
 
     def status(self) -> dict[str, Any]:
-        status = with_channel_ber(super().status())
-        status["receiver_locked"] |= self._locked_at_end
-        return status
+        return with_channel_ber(super().status())
