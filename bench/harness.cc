@@ -98,10 +98,10 @@ decoder ours(const workload &load, size_t batch, const options &chosen)
             const size_t count = std::min(batch, load.frames - frame);
             const codelink_decoded out{bits, soft.empty() ? nullptr : soft.data(), nullptr};
             if (bytes.empty())
-                checked(codelink_code_decode_into, code.get(), CODELINK_FLOAT_INPUT,
+                checked(codelink_code_decode_into, code.get(), CODELINK_INPUT_FLOAT,
                         &load.soft[frame * load.n], count, &out);
             else
-                checked(codelink_code_decode_into, code.get(), CODELINK_INT8_INPUT,
+                checked(codelink_code_decode_into, code.get(), CODELINK_INPUT_INT8,
                         &bytes[frame * load.n], count, &out);
         }
     };

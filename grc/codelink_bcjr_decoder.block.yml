@@ -16,7 +16,7 @@ parameters:
     default: '0'
     hide: ${ 'all' if mode == 'streaming' else 'none' }
 -   id: mode
-    label: Mode
+    label: Trellis Mode
     dtype: string
     default: terminated
     options: [terminated, truncated, tail-biting, streaming]
@@ -71,7 +71,7 @@ asserts:
 templates:
     imports: from gnuradio import codelink
     make: >-
-        codelink.bcjr_decoder(${code}, ${0 if mode == 'streaming' else frame_bits}, ${mode},
+        codelink.bcjr_decoder(${code}, 0 if ${mode} == 'streaming' else ${frame_bits}, ${mode},
         ${algorithm}, ${extrinsic}, ${priors}, ${coded_output})
 
 documentation: |-

@@ -42,6 +42,7 @@ inputs:
 
 asserts:
 - ${ codelink.is_code(code, 0, 'terminated', 'none') }
+- ${ modulation.lower() in ('bpsk', 'qpsk', '8psk', '16qam') }
 - ${ ebn0_db is None or -30 <= ebn0_db <= 60 }
 
 templates:

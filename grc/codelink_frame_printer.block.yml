@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: codelink_frame_printer
 label: Frame Printer
-category: '[Codelink]/Frames'
+category: '[Codelink]/Packets and Framing'
 flags: [python]
 
 inputs:

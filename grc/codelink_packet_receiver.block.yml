@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: codelink_packet_receiver
 label: Packet Receiver
-category: '[Codelink]/Packets'
+category: '[Codelink]/Packets and Framing'
 flags: [python]
 
 parameters:
@@ -29,23 +29,23 @@ parameters:
     default: '0'
     hide: part
 -   id: mode
-    label: Code Mode
+    label: Trellis Mode
     dtype: string
     default: terminated
     options: [terminated, truncated, tail-biting]
-    hide: part
+    hide: ${ 'none' if mode != 'terminated' else 'part' if '+' in code or codelink.is_trellis_code(code) else 'all' }
 -   id: algorithm
     label: Algorithm
     dtype: string
     default: ''
     options: ['', viterbi, reference, log-map, max-log, min-sum, sum-product, sum-product-flooding, ml, syndrome, detect]
-    option_labels: [Default, viterbi, reference, log-map, max-log, min-sum, sum-product, sum-product-flooding, ml, syndrome, detect]
+    option_labels: [Default, viterbi (trellis), reference (trellis), 'log-map (trellis, turbo)', max-log (not LDPC), min-sum (LDPC), sum-product (LDPC), sum-product-flooding (LDPC), ml (block), syndrome (block), detect (block)]
     hide: ${ 'none' if algorithm else 'part' }
 -   id: iterations
     label: Iterations
     dtype: int
     default: '0'
-    hide: ${ 'none' if iterations else 'part' }
+    hide: ${ 'none' if iterations else 'part' if 'ldpc' in code.lower() or 'turbo' in code.lower() else 'all' }
 -   id: max_offset_hz
     label: Max Offset (Hz)
     dtype: real
@@ -89,7 +89,7 @@ templates:
     imports: from gnuradio import codelink
     make: >-
         codelink.packet_receiver(${sample_rate}, ${symbol_rate}, ${code}, ${rolloff},
-        ${frame_bits}, ${mode}, ${algorithm}, ${max_offset_hz}, ${from_start}, ${iterations})
+        ${frame_bits}, ${mode}, ${algorithm}, ${iterations}, ${max_offset_hz}, ${from_start})
 
 documentation: |-
     Finds single or back-to-back packets with no warm-up, and posts those that pass their CRC as

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: codelink_packet_transmitter
 label: Packet Transmitter
-category: '[Codelink]/Packets'
+category: '[Codelink]/Packets and Framing'
 flags: [python]
 
 parameters:
@@ -30,11 +30,11 @@ parameters:
     default: '0'
     hide: part
 -   id: mode
-    label: Code Mode
+    label: Trellis Mode
     dtype: string
     default: terminated
     options: [terminated, truncated, tail-biting]
-    hide: part
+    hide: ${ 'none' if mode != 'terminated' else 'part' if '+' in code or codelink.is_trellis_code(code) else 'all' }
 -   id: test_bytes
     label: Test Packet Bytes
     dtype: int

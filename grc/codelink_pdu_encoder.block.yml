@@ -19,7 +19,7 @@ parameters:
     dtype: string
     default: terminated
     options: [terminated, truncated, tail-biting]
-    hide: ${ 'part' if mode == 'terminated' else 'none' }
+    hide: ${ 'none' if mode != 'terminated' else 'part' if '+' in code or codelink.is_trellis_code(code) else 'all' }
 
 inputs:
 -   domain: message

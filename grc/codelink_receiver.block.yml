@@ -44,6 +44,8 @@ parameters:
     label: Window (symbols)
     dtype: int
     default: '0'
+    options: ['0', '512', '1024', '2048', '4096', '8192', '16384', '32768', '65536']
+    option_labels: [Auto, '512', '1024', '2048', '4096', '8192', '16384', '32768', '65536']
     hide: ${ 'none' if window_symbols else 'part' }
 -   id: carrier_correction
     label: Carrier Correction

@@ -19,26 +19,26 @@ parameters:
     dtype: string
     default: terminated
     options: [terminated, truncated, tail-biting]
-    hide: ${ 'part' if mode == 'terminated' else 'none' }
+    hide: ${ 'none' if mode != 'terminated' else 'part' if '+' in code or codelink.is_trellis_code(code) else 'all' }
 -   id: algorithm
     label: Algorithm
     dtype: string
     default: ''
     options: ['', viterbi, reference, log-map, max-log, min-sum, sum-product, sum-product-flooding, ml, syndrome, detect]
-    option_labels: [Default, viterbi, reference, log-map, max-log, min-sum, sum-product, sum-product-flooding, ml, syndrome, detect]
+    option_labels: [Default, viterbi (trellis), reference (trellis), 'log-map (trellis, turbo)', max-log (not LDPC), min-sum (LDPC), sum-product (LDPC), sum-product-flooding (LDPC), ml (block), syndrome (block), detect (block)]
     hide: ${ 'none' if algorithm else 'part' }
 -   id: iterations
     label: Iterations
     dtype: int
     default: '0'
-    hide: ${ 'none' if iterations else 'part' }
+    hide: ${ 'none' if iterations else 'part' if 'ldpc' in code.lower() or 'turbo' in code.lower() else 'all' }
 -   id: early_stop
     label: Early Stop
     dtype: bool
     default: 'True'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
-    hide: ${ 'part' if early_stop else 'none' }
+    hide: ${ 'none' if not early_stop else 'part' if 'ldpc' in code.lower() or 'turbo' in code.lower() else 'all' }
 -   id: input
     label: Input
     dtype: enum

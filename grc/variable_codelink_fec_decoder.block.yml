@@ -34,25 +34,26 @@ parameters:
     dtype: string
     default: terminated
     options: [terminated, truncated, tail-biting, streaming]
+    hide: ${ 'none' if mode != 'terminated' else 'part' if '+' in code or codelink.is_trellis_code(code) else 'all' }
 -   id: algorithm
     label: Algorithm
     dtype: string
     default: ''
     options: ['', viterbi, reference, log-map, max-log, min-sum, sum-product, sum-product-flooding, ml, syndrome, detect]
-    option_labels: [Default, viterbi, reference, log-map, max-log, min-sum, sum-product, sum-product-flooding, ml, syndrome, detect]
+    option_labels: [Default, viterbi (trellis), reference (trellis), 'log-map (trellis, turbo)', max-log (not LDPC), min-sum (LDPC), sum-product (LDPC), sum-product-flooding (LDPC), ml (block), syndrome (block), detect (block)]
     hide: ${ 'none' if algorithm else 'part' }
 -   id: iterations
     label: Iterations
     dtype: int
     default: '0'
-    hide: ${ 'none' if iterations else 'part' }
+    hide: ${ 'none' if iterations else 'part' if 'ldpc' in code.lower() or 'turbo' in code.lower() else 'all' }
 -   id: early_stop
     label: Early Stop
     dtype: bool
     default: 'True'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
-    hide: ${ 'part' if early_stop else 'none' }
+    hide: ${ 'none' if not early_stop else 'part' if 'ldpc' in code.lower() or 'turbo' in code.lower() else 'all' }
 -   id: input
     label: Input
     dtype: enum
@@ -64,20 +65,20 @@ parameters:
 value: ${ codelink.fec_decoder('none') }
 
 asserts:
-- ${ codelink.is_code(code, 0 if mode == 'streaming' else frame_bits, mode, algorithm, iterations) }
+- ${ codelink.fec_decoder(code, frame_bits, mode, algorithm, 'float', iterations) }
 
 templates:
     imports: from gnuradio import codelink
     var_make: |-
         % if int(ndim) == 0:
-        self.${id} = ${id} = codelink.fec_decoder(${code}, ${frame_bits}, ${mode}, ${algorithm}, ${iterations}, ${early_stop}, '${input}')
+        self.${id} = ${id} = codelink.fec_decoder(${code}, ${frame_bits}, ${mode}, ${algorithm}, '${input}', ${iterations}, ${early_stop})
         % elif int(ndim) == 1:
         self.${id} = ${id} = [
-            codelink.fec_decoder(${code}, ${frame_bits}, ${mode}, ${algorithm}, ${iterations}, ${early_stop}, '${input}')
+            codelink.fec_decoder(${code}, ${frame_bits}, ${mode}, ${algorithm}, '${input}', ${iterations}, ${early_stop})
             for _ in range(${dim1})]
         % else:
         self.${id} = ${id} = [[
-            codelink.fec_decoder(${code}, ${frame_bits}, ${mode}, ${algorithm}, ${iterations}, ${early_stop}, '${input}')
+            codelink.fec_decoder(${code}, ${frame_bits}, ${mode}, ${algorithm}, '${input}', ${iterations}, ${early_stop})
             for _ in range(${dim2})] for _ in range(${dim1})]
         % endif
 

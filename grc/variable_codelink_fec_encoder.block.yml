@@ -34,11 +34,12 @@ parameters:
     dtype: string
     default: terminated
     options: [terminated, truncated, tail-biting, streaming]
+    hide: ${ 'none' if mode != 'terminated' else 'part' if '+' in code or codelink.is_trellis_code(code) else 'all' }
 
 value: ${ codelink.fec_encoder('none') }
 
 asserts:
-- ${ codelink.is_code(code, 0 if mode == 'streaming' else frame_bits, mode, 'none') }
+- ${ codelink.fec_encoder(code, frame_bits, mode) }
 
 templates:
     imports: from gnuradio import codelink

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // One radio's DAC to another's ADC, for an emulated device: the channel, with levels, leakage,
-// gain control and 12-bit samples.
+// gain control and 12-bit samples. It serves the emulator alone: it is not installed, and may
+// change.
 #ifndef CODELINK_AIR_H
 #define CODELINK_AIR_H
 

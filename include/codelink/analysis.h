@@ -13,11 +13,12 @@ typedef struct codelink_analysis codelink_analysis;
 
 typedef struct {
     // With `frame_bits`, a trellis code's rate counts its tail. The decoder's settings are unused.
-    codelink_code_settings code;
+    codelink_code_settings code_settings;
     // The input bits of the path that a trellis code's detours leave, repeated for ever, as text
     // such as "011". The default is "0".
     const char *reference;
-    unsigned spectrum_rows; // of a trellis code, up to 1000; the default is 10
+    // Of a trellis code, up to 1000; the default is 10. A note says so if fewer could be counted.
+    unsigned spectrum_rows;
 } codelink_analysis_settings;
 
 // Counts are exact below 2^53.
@@ -133,7 +134,7 @@ CODELINK_API codelink_analysis *codelink_analysis_create(const char *name,
                                                          const codelink_analysis_settings *settings,
                                                          codelink_error *error);
 CODELINK_API void codelink_analysis_destroy(codelink_analysis *analysis);
-CODELINK_API const codelink_facts *codelink_analysis_facts(const codelink_analysis *analysis);
+CODELINK_API const codelink_facts *codelink_analysis_get_facts(const codelink_analysis *analysis);
 
 // For maximum-likelihood decoding of BPSK or QPSK. A bound is infinite where its series diverges.
 typedef struct {

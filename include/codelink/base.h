@@ -20,10 +20,10 @@
 
 typedef enum {
     CODELINK_OK = 0,
-    CODELINK_INVALID, // a bad argument or bad file contents, or a size past a limit
-    CODELINK_FILE,    // a file cannot be read
-    CODELINK_MEMORY,
-    CODELINK_DEVICE, // a radio does not answer
+    CODELINK_ERROR_INVALID, // a bad argument or bad file contents, or a size past a limit
+    CODELINK_ERROR_FILE,    // a file cannot be read
+    CODELINK_ERROR_MEMORY,
+    CODELINK_ERROR_DEVICE, // a radio does not answer
 } codelink_status;
 
 // Filled in on failure. Every function that takes one also accepts NULL.
@@ -46,8 +46,9 @@ typedef struct {
 
 CODELINK_API const char *codelink_version(void);
 
-// The kernels that new objects will use: "avx512", "avx2" or "portable". The environment variable
-// CODELINK_SIMD forces one. Returns NULL if it names a level that is unknown or not available.
+// The kernels that new objects will use: "avx512", "avx2", "neon" or "portable". The environment
+// variable CODELINK_SIMD forces one. Returns NULL if it names a level that is unknown or not
+// available.
 CODELINK_API const char *codelink_simd_level(codelink_error *error);
 
 #endif

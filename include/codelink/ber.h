@@ -24,7 +24,7 @@ typedef struct {
     uint64_t max_bits; // counting stops after this many aligned bits; the default is never
     // The bits are those of uncoded QPSK symbols, which may be off by a quarter turn.
     bool quarter_turns;
-} codelink_ber_settings;
+} codelink_ber_counter_settings;
 
 typedef struct {
     bool aligned;  // the latest bits follow the pattern
@@ -49,7 +49,7 @@ typedef struct {
 
 // `settings` may be NULL.
 CODELINK_API codelink_ber_counter *
-codelink_ber_counter_create(const codelink_ber_settings *settings, codelink_error *error);
+codelink_ber_counter_create(const codelink_ber_counter_settings *settings, codelink_error *error);
 CODELINK_API void codelink_ber_counter_destroy(codelink_ber_counter *counter);
 
 // Reads the lowest bit of each byte. Counts lag by 1024 bits, which flush counts at the end.
@@ -59,6 +59,7 @@ CODELINK_API void codelink_ber_counter_flush(codelink_ber_counter *counter);
 
 // Zeroes the counts and keeps the alignment.
 CODELINK_API void codelink_ber_counter_reset(codelink_ber_counter *counter);
-CODELINK_API codelink_ber_counts codelink_ber_counter_get(const codelink_ber_counter *counter);
+CODELINK_API codelink_ber_counts
+codelink_ber_counter_get_counts(const codelink_ber_counter *counter);
 
 #endif

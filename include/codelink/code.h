@@ -18,7 +18,7 @@ typedef struct {
     // Of a trellis code: "terminated" (the default), "truncated" or "tail-biting".
     const char *mode;
     // docs/codes.md lists each family's algorithms, and its default. "none" is for a code that only
-    // has to encode: it lifts the decoders' limits.
+    // has to encode: it lifts the limits of a linear block code's decoders.
     const char *algorithm;
     // Of an iterative decoder: the most that it may run, and whether to run them all.
     unsigned iterations;
@@ -62,16 +62,16 @@ CODELINK_API bool codelink_code_decode_hard(codelink_code *code, const uint8_t *
                                             uint8_t *bits, codelink_error *error);
 
 typedef enum {
-    CODELINK_FLOAT_INPUT = 0,
-    CODELINK_INT8_INPUT,
-    CODELINK_HARD_INPUT,
+    CODELINK_INPUT_FLOAT = 0,
+    CODELINK_INPUT_INT8,
+    CODELINK_INPUT_HARD,
 } codelink_input_type;
 
 typedef struct {
     // The decoder knows that the frame is wrong: an LDPC code's checks did not hold, say. One that
-    // cannot tell never sets it.
+    // cannot tell never sets it. Python and the blocks give its opposite, `valid`.
     bool failed;
-    unsigned iterations; // 0 if the decoder does not iterate, or had no need to
+    unsigned iterations; // 0 if the decoder does not iterate
 } codelink_frame_report;
 
 // Where a decoder's results go. Any may be NULL.
@@ -87,7 +87,7 @@ CODELINK_API bool codelink_code_decode_into(codelink_code *code, codelink_input_
                                             const codelink_decoded *out, codelink_error *error);
 
 // For a linear block code, from hard decisions with no erasures: n - k bits of syndrome a frame,
-// and the n bits that the decoder would flip.
+// and n that mark where the word differs from the decoded message, encoded again.
 CODELINK_API bool codelink_code_syndromes(codelink_code *code, const uint8_t *hard, size_t frames,
                                           uint8_t *syndromes, uint8_t *error_patterns,
                                           codelink_error *error);

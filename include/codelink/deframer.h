@@ -6,12 +6,12 @@
 
 #include <codelink/base.h>
 
-#define CODELINK_MAX_FRAME_BYTES 65536
+#define CODELINK_DEFRAMER_MAX_BYTES 65536
 
 typedef struct codelink_deframer codelink_deframer;
 
 // Corrects one (255,223) CCSDS codeword in the conventional basis, in place. Returns the number
-// of bytes corrected, or a negative number. gr-fec's and libfec's decode_rs_8 both do this.
+// of bytes corrected, or a negative number. Wrap gr-fec's or libfec's decode_rs_8.
 typedef int (*codelink_reed_solomon_decoder)(uint8_t *codeword);
 
 typedef struct {
@@ -38,7 +38,7 @@ typedef struct {
     unsigned sync_errors;
     unsigned corrected; // bytes
     bool inverted;
-} codelink_frame;
+} codelink_deframer_frame;
 
 CODELINK_API codelink_deframer *codelink_deframer_create(const codelink_deframer_settings *settings,
                                                          codelink_error *error);
@@ -46,9 +46,9 @@ CODELINK_API void codelink_deframer_destroy(codelink_deframer *deframer);
 
 // Reads the lowest bit of each byte until a frame is complete. Returns the bytes consumed.
 CODELINK_API size_t codelink_deframer_process(codelink_deframer *deframer, const uint8_t *bits,
-                                              size_t count, codelink_frame *frame);
+                                              size_t count, codelink_deframer_frame *frame);
 
 // Frames that failed their check, although their sync word was too good to be chance.
-CODELINK_API uint64_t codelink_deframer_rejected(const codelink_deframer *deframer);
+CODELINK_API uint64_t codelink_deframer_get_rejected(const codelink_deframer *deframer);
 
 #endif

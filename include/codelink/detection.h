@@ -5,7 +5,7 @@
 
 #include <codelink/base.h>
 
-#define CODELINK_MAX_SYMBOLS 256    // hypotheses, and a discrete channel's inputs and outputs
+#define CODELINK_MAX_ALPHABET 256   // hypotheses, and a discrete channel's inputs and outputs
 #define CODELINK_MAX_OBSERVED 65536 // values in one decision
 
 // Takes the decision of least expected penalty, and the lowest of any that tie.
@@ -56,13 +56,12 @@ CODELINK_API codelink_discrete_channel *
 codelink_discrete_channel_create(const double *transitions, size_t inputs, size_t outputs,
                                  uint64_t seed, codelink_error *error);
 // On bits. An erased bit comes out as CODELINK_ERASED, and one that goes in erased stays so.
-CODELINK_API codelink_discrete_channel *codelink_binary_channel_create(double flip_chance,
-                                                                       double erasure_chance,
-                                                                       uint64_t seed,
-                                                                       codelink_error *error);
-CODELINK_API bool codelink_binary_channel_set(codelink_discrete_channel *channel,
-                                              double flip_chance, double erasure_chance,
-                                              codelink_error *error);
+CODELINK_API codelink_discrete_channel *
+codelink_discrete_channel_create_binary(double flip_chance, double erasure_chance, uint64_t seed,
+                                        codelink_error *error);
+CODELINK_API bool codelink_discrete_channel_set_binary(codelink_discrete_channel *channel,
+                                                       double flip_chance, double erasure_chance,
+                                                       codelink_error *error);
 CODELINK_API void codelink_discrete_channel_destroy(codelink_discrete_channel *channel);
 
 // Fails on a byte that is no input. `out` may be `in`.

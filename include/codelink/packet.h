@@ -48,11 +48,12 @@ typedef struct codelink_packet_receiver codelink_packet_receiver;
 
 typedef struct {
     codelink_packet_settings link;
-    double sample_rate;   // Hz; required
-    double max_offset_hz; // how far the carrier may be off; the default is one symbol rate
+    double sample_rate; // Hz; required
+    // How far the carrier may be off: by default one symbol rate, and never more than half of what
+    // the sample rate exceeds that by.
+    double max_offset_hz;
     // The sender starts after this receiver, so packets before the first one heard are lost.
     bool from_start;
-
 } codelink_packet_receiver_settings;
 
 // Its pointers are valid until the next call.
@@ -88,7 +89,7 @@ typedef struct {
     // Of test packets only. A lost one counts as one of the last size, with half its bits wrong.
     uint64_t bits, bit_errors;
     double squared_errors, ber, ber_low, ber_high; // as in codelink_ber_counts
-    uint64_t channel_bits, channel_errors;
+    uint64_t channel_bits, channel_errors;         // the sums of `coded_bits` and `corrected_bits`
 } codelink_packet_counts;
 
 CODELINK_API codelink_packet_receiver *
@@ -102,8 +103,8 @@ CODELINK_API size_t codelink_packet_receiver_process(codelink_packet_receiver *r
                                                      const codelink_complex *samples, size_t count,
                                                      codelink_packet *packet);
 
-// At the end of a stream: gives up on a packet that was cut short, and finds any behind its
-// header. Call it while it returns true.
+// At the end of a stream: pads a packet that was cut short with zeros, and then finds any behind
+// its header. Call it while it returns true.
 CODELINK_API bool codelink_packet_receiver_flush(codelink_packet_receiver *receiver,
                                                  codelink_packet *packet);
 
@@ -112,6 +113,7 @@ CODELINK_API bool codelink_packet_receiver_flush(codelink_packet_receiver *recei
 CODELINK_API void codelink_packet_receiver_settle(codelink_packet_receiver *receiver,
                                                   uint64_t count, size_t size);
 
+// Zeroes the counts.
 CODELINK_API void codelink_packet_receiver_reset(codelink_packet_receiver *receiver);
 CODELINK_API codelink_packet_counts
 codelink_packet_receiver_get_counts(const codelink_packet_receiver *receiver);

@@ -22,7 +22,7 @@ typedef struct {
     codelink_pulse_shape shape;
     double samples_per_symbol; // 1 or more, whole or not
     double rolloff;            // 0 to 1, for the root-raised cosine; here 0 means 0
-    unsigned span;             // symbols, up to 1024; the default suits the roll-off
+    unsigned span;             // symbols, 2 to 1024; the default suits the roll-off
 } codelink_pulse;
 
 // From "rrc" or "sinc", in either case.

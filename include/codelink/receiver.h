@@ -16,12 +16,12 @@
 typedef struct codelink_receiver codelink_receiver;
 
 typedef struct {
-    codelink_modulation modulation;
-    double sample_rate;   // Hz; required, 2 to 10000 times the symbol rate
-    double symbol_rate;   // required
-    double carrier_hz;    // where the signal is expected
-    double max_offset_hz; // how far from there to search; the default is 1.3 symbol rates
-    double rolloff;       // of the root-raised cosine, 0.05 to 1; the default is 0.35
+    codelink_modulation modulation; // BPSK or QPSK
+    double sample_rate;             // Hz; required, 2 to 10000 times the symbol rate
+    double symbol_rate;             // required
+    double carrier_hz;              // where the signal is expected
+    double max_offset_hz;           // how far from there to search; the default is 1.3 symbol rates
+    double rolloff;                 // of the root-raised cosine, 0.05 to 1; the default is 0.35
     // A power of two, 512 to 65536. Longer holds weaker signals; shorter has less delay. The
     // default is 2048 for BPSK and 4096 for QPSK.
     size_t window_symbols;

@@ -25,7 +25,7 @@ typedef struct {
     codelink_modulation modulation; // on the Gaussian channels
     codelink_waveform_settings waveform;
     uint64_t seed;
-} codelink_simulation_settings;
+} codelink_simulator_settings;
 
 typedef struct {
     uint64_t bits, bit_errors;
@@ -44,7 +44,7 @@ typedef struct {
 typedef struct codelink_simulator codelink_simulator;
 
 CODELINK_API codelink_simulator *
-codelink_simulator_create(const codelink_simulation_settings *settings, codelink_error *error);
+codelink_simulator_create(const codelink_simulator_settings *settings, codelink_error *error);
 CODELINK_API void codelink_simulator_destroy(codelink_simulator *simulator);
 CODELINK_API codelink_simulator_layout
 codelink_simulator_get_layout(const codelink_simulator *simulator);

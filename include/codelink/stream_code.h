@@ -3,6 +3,7 @@
 //
 // A call that fills its output may hold more: call again, with no input if there is none. At the
 // end of a stream, call flush until it returns 0; the object is then ready for another stream.
+// A decoder's status stands until that stream changes it, and its counts run on.
 #ifndef CODELINK_STREAM_CODE_H
 #define CODELINK_STREAM_CODE_H
 
@@ -17,9 +18,14 @@ typedef struct {
 
 typedef struct codelink_stream_encoder codelink_stream_encoder;
 
-// With `differential`, the running XOR of the bits is encoded (NRZ-M).
+typedef struct {
+    bool differential; // encode the running XOR of the bits (NRZ-M)
+} codelink_stream_encoder_settings;
+
+// `settings` may be NULL.
 CODELINK_API codelink_stream_encoder *
-codelink_stream_encoder_create(const char *name, bool differential, codelink_error *error);
+codelink_stream_encoder_create(const char *name, const codelink_stream_encoder_settings *settings,
+                               codelink_error *error);
 CODELINK_API void codelink_stream_encoder_destroy(codelink_stream_encoder *encoder);
 CODELINK_API codelink_rate codelink_stream_encoder_rate(const codelink_stream_encoder *encoder);
 CODELINK_API codelink_progress codelink_stream_encoder_process(codelink_stream_encoder *encoder,

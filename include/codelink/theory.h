@@ -7,10 +7,10 @@
 
 // Each has a level. That of the first two is Eb/N0 in dB, from -30 to 60.
 typedef enum {
-    CODELINK_GAUSSIAN = 0,
-    CODELINK_GAUSSIAN_HARD, // the decoder gets only the signs
-    CODELINK_SYMMETRIC,     // the chance of a flip, up to 0.5
-    CODELINK_ERASURE,       // the chance of an erasure
+    CODELINK_CHANNEL_GAUSSIAN = 0,
+    CODELINK_CHANNEL_GAUSSIAN_HARD, // the decoder gets only the signs
+    CODELINK_CHANNEL_SYMMETRIC,     // the chance of a flip, up to 0.5
+    CODELINK_CHANNEL_ERASURE,       // the chance of an erasure
 } codelink_channel_kind;
 
 CODELINK_API bool codelink_check_level(codelink_channel_kind channel, double level,

@@ -13,8 +13,6 @@
 CODELINK_API bool codelink_soft_from_hard(const uint8_t *hard, size_t count, float *soft,
                                           codelink_error *error);
 
-CODELINK_API void codelink_soft_from_int8(const int8_t *values, size_t count, float *soft);
-
 typedef enum {
     CODELINK_TEXT_ANY = 0, // hard if the text holds only 0, 1 and ?, otherwise soft
     CODELINK_TEXT_HARD,    // 0, 1 and ?, with or without separators

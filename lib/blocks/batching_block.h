@@ -21,13 +21,13 @@ public:
     }
 
 protected:
-    static constexpr size_t BATCH_ITEMS = 1 << 18; // of input
+    static constexpr size_t BATCH_ITEMS = 1 << 18; // of input; fewer if it grows over fourfold
 
     // Call it after setting the relative rate.
     void ask_for_long_input(size_t output_multiple)
     {
         d_true_multiple = output_multiple;
-        const auto batch = static_cast<size_t>(BATCH_ITEMS * relative_rate());
+        const auto batch = static_cast<size_t>(BATCH_ITEMS * std::min(relative_rate(), 4.0));
         set_output_multiple(
             static_cast<int>(std::max<size_t>(batch / output_multiple, 1) * output_multiple));
     }

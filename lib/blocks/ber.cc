@@ -35,7 +35,7 @@ private:
 class ber_counter_impl : public ber_counter
 {
 public:
-    explicit ber_counter_impl(const codelink_ber_settings &settings)
+    explicit ber_counter_impl(const codelink_ber_counter_settings &settings)
         : gr::sync_block("ber_counter", io_signature::make(1, 1, 1), io_signature::make(0, 0, 0)),
           d_counter(checked(codelink_ber_counter_create, &settings), codelink_ber_counter_destroy)
     {
@@ -53,7 +53,7 @@ public:
     pmt::pmt_t status() override
     {
         const std::lock_guard lock(d_core_mutex);
-        return as_dict(codelink_ber_counter_get(d_counter.get()));
+        return as_dict(codelink_ber_counter_get_counts(d_counter.get()));
     }
 
     int work(int noutput_items, gr_vector_const_void_star &input_items,
@@ -62,7 +62,7 @@ public:
         const std::lock_guard lock(d_core_mutex);
         codelink_ber_counter_process(d_counter.get(), static_cast<const uint8_t *>(input_items[0]),
                                      noutput_items);
-        const codelink_ber_counts counts = codelink_ber_counter_get(d_counter.get());
+        const codelink_ber_counts counts = codelink_ber_counter_get_counts(d_counter.get());
         if (d_pacer.due())
             message_port_pub(status_port(), as_dict(counts));
         return counts.finished ? WORK_DONE : noutput_items;
@@ -72,7 +72,7 @@ public:
     {
         const std::lock_guard lock(d_core_mutex);
         codelink_ber_counter_flush(d_counter.get());
-        message_port_pub(status_port(), as_dict(codelink_ber_counter_get(d_counter.get())));
+        message_port_pub(status_port(), as_dict(codelink_ber_counter_get_counts(d_counter.get())));
         return true;
     }
 
@@ -93,7 +93,7 @@ ber_counter::sptr ber_counter::make(unsigned order, size_t frame_bits, uint64_t 
                                     bool quarter_turns)
 {
     return gnuradio::make_block_sptr<ber_counter_impl>(
-        codelink_ber_settings{order, frame_bits, max_bits, quarter_turns});
+        codelink_ber_counter_settings{order, frame_bits, max_bits, quarter_turns});
 }
 
 } // namespace gr::codelink

@@ -21,7 +21,8 @@ public:
           sample_block({checked(codelink_channel_create, &initial), codelink_channel_destroy}),
           d_settings(initial)
     {
-        set_relative_rate(1 / (1 + initial.clock_ppm * 1e-6));
+        set_relative_rate(1 / d_step);
+        set_tag_propagation_policy(TPP_DONT); // the rate can change
     }
 
     void set_ebn0_db(double db) override
@@ -41,7 +42,30 @@ private:
                         [&](settings &changed) { changed.*field = value; });
     }
 
+    codelink_progress process(const void *in, size_t count, gr_vector_void_star &outs,
+                              size_t capacity) override
+    {
+        if (const double step = step_of(d_settings); step != d_step) {
+            d_origin += static_cast<double>(nitems_written(0)) * (d_step - step);
+            d_step = step;
+        }
+        const codelink_progress done = sample_block::process(in, count, outs, capacity);
+        std::vector<gr::tag_t> tags;
+        get_tags_in_window(tags, 0, 0, done.consumed);
+        for (gr::tag_t &tag : tags) {
+            const auto place = std::llround((static_cast<double>(tag.offset) - d_origin) / d_step);
+            tag.offset = std::max<int64_t>(place, static_cast<int64_t>(nitems_written(0)));
+            add_item_tag(0, tag);
+        }
+        return done;
+    }
+
+    static double step_of(const settings &given) { return 1 + given.clock_ppm * 1e-6; }
+
     settings d_settings;
+    // Output sample i is the input at d_origin + i * d_step.
+    double d_origin = 0;
+    double d_step = step_of(d_settings);
 };
 
 class real_channel_impl : public real_channel

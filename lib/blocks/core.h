@@ -4,7 +4,7 @@
 #define INCLUDED_CODELINK_CORE_H
 
 #include <codelink/code.h>
-#include <codelink/modem.h>
+#include <codelink/stream_code.h>
 #include <gnuradio/codelink/api.h>
 
 #include <memory>
@@ -25,9 +25,9 @@ auto checked(Function function, Arguments... arguments)
     const auto result = function(arguments..., &error);
     if (result)
         return result;
-    if (error.status == CODELINK_FILE)
+    if (error.status == CODELINK_ERROR_FILE)
         throw file_error(error.message);
-    if (error.status == CODELINK_MEMORY)
+    if (error.status == CODELINK_ERROR_MEMORY)
         throw std::bad_alloc();
     throw std::invalid_argument(error.message);
 }
@@ -50,6 +50,14 @@ inline codelink_modulation modulation_named(const std::string &name)
 inline size_t bits_per_symbol(const std::string &modulation)
 {
     return checked(codelink_bits_per_symbol, modulation_named(modulation));
+}
+
+inline owned<codelink_stream_encoder> make_stream_encoder(const std::string &name,
+                                                          bool differential = false)
+{
+    const codelink_stream_encoder_settings settings{differential};
+    return {checked(codelink_stream_encoder_create, c_text(name), &settings),
+            codelink_stream_encoder_destroy};
 }
 
 inline const std::string NO_DECODER = "none"; // an encoder's algorithm

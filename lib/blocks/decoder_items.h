@@ -16,11 +16,11 @@ namespace gr::codelink
 inline codelink_input_type input_named(const std::string &name)
 {
     if (name == "float")
-        return CODELINK_FLOAT_INPUT;
+        return CODELINK_INPUT_FLOAT;
     if (name == "int8")
-        return CODELINK_INT8_INPUT;
+        return CODELINK_INPUT_INT8;
     if (name == "hard")
-        return CODELINK_HARD_INPUT;
+        return CODELINK_INPUT_HARD;
     throw std::invalid_argument("a decoder's input is float, int8 or hard, not '" + name + "'");
 }
 
@@ -38,7 +38,7 @@ inline gr::io_signature::sptr stream_of(bool floats)
 
 inline gr::io_signature::sptr decoder_signature(const std::string &input)
 {
-    return stream_of(input_named(input) == CODELINK_FLOAT_INPUT);
+    return stream_of(input_named(input) == CODELINK_INPUT_FLOAT);
 }
 
 inline codelink_decoded decoded_at(void *items, bool soft, codelink_frame_report *reports)

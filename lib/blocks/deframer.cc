@@ -43,17 +43,17 @@ public:
         const auto *bits = static_cast<const uint8_t *>(input_items[0]);
         const auto count = static_cast<size_t>(noutput_items);
         for (size_t done = 0; done < count;) {
-            codelink_frame frame{};
+            codelink_deframer_frame frame{};
             done += codelink_deframer_process(d_deframer.get(), bits + done, count - done, &frame);
             if (frame.data)
                 publish(frame);
         }
-        d_rejected = codelink_deframer_rejected(d_deframer.get());
+        d_rejected = codelink_deframer_get_rejected(d_deframer.get());
         return noutput_items;
     }
 
 private:
-    void publish(const codelink_frame &frame)
+    void publish(const codelink_deframer_frame &frame)
     {
         const pmt::pmt_t metadata = make_dict({
             {"position", pmt::from_uint64(frame.position)},

@@ -13,7 +13,7 @@ namespace
 {
 
 struct flat_matrix {
-    flat_matrix(const matrix &given, const std::string &what)
+    flat_matrix(const real_matrix &given, const std::string &what)
         : rows(given.size()), columns(rows ? given[0].size() : 0)
     {
         for (const std::vector<double> &row : given) {
@@ -32,7 +32,7 @@ struct flat_matrix {
 
 owned<codelink_detector> make_detector(codelink_detector_settings settings,
                                        const flat_matrix &table, const std::vector<double> &priors,
-                                       const matrix &penalties)
+                                       const real_matrix &penalties)
 {
     const flat_matrix flat(penalties, "penalties");
     const std::string count = std::to_string(table.rows);
@@ -179,24 +179,24 @@ class binary_channel : public byte_channel<Interface>
 public:
     binary_channel(const std::string &name, double probability, uint64_t seed)
         : gr::sync_block(name, stream_of(false), stream_of(false)),
-          byte_channel<Interface>(checked(codelink_binary_channel_create, erases ? 0 : probability,
-                                          erases ? probability : 0, seed))
+          byte_channel<Interface>(checked(codelink_discrete_channel_create_binary,
+                                          erases ? 0 : probability, erases ? probability : 0, seed))
     {
     }
 
     void set_probability(double probability) override
     {
         const std::lock_guard lock(this->d_core_mutex);
-        checked(codelink_binary_channel_set, this->d_channel.get(), erases ? 0 : probability,
-                erases ? probability : 0);
+        checked(codelink_discrete_channel_set_binary, this->d_channel.get(),
+                erases ? 0 : probability, erases ? probability : 0);
     }
 };
 
 } // namespace
 
-gaussian_detector::sptr gaussian_detector::make(const matrix &signals, double noise_variance,
+gaussian_detector::sptr gaussian_detector::make(const real_matrix &signals, double noise_variance,
                                                 const std::vector<double> &priors,
-                                                const matrix &penalties, size_t repeats)
+                                                const real_matrix &penalties, size_t repeats)
 {
     const flat_matrix table(signals, "signals");
     codelink_detector_settings settings{};
@@ -207,9 +207,9 @@ gaussian_detector::sptr gaussian_detector::make(const matrix &signals, double no
         make_detector(settings, table, priors, penalties));
 }
 
-discrete_detector::sptr discrete_detector::make(const matrix &likelihoods,
+discrete_detector::sptr discrete_detector::make(const real_matrix &likelihoods,
                                                 const std::vector<double> &priors,
-                                                const matrix &penalties, size_t repeats)
+                                                const real_matrix &penalties, size_t repeats)
 {
     const flat_matrix table(likelihoods, "likelihoods");
     codelink_detector_settings settings{};
@@ -227,7 +227,7 @@ repeat_combiner::sptr repeat_combiner::make(size_t repeats, size_t length)
     return gnuradio::make_block_sptr<repeat_combiner_impl>(repeats, length);
 }
 
-discrete_channel::sptr discrete_channel::make(const matrix &transitions, uint64_t seed)
+discrete_channel::sptr discrete_channel::make(const real_matrix &transitions, uint64_t seed)
 {
     return gnuradio::make_block_sptr<discrete_channel_impl>(flat_matrix(transitions, "transitions"),
                                                             seed);

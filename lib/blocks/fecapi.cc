@@ -31,10 +31,7 @@ private:
 
 codelink_rate rate_of_stream(const std::string &code)
 {
-    const owned<codelink_stream_encoder> encoder(
-        checked(codelink_stream_encoder_create, c_text(code), false),
-        codelink_stream_encoder_destroy);
-    return codelink_stream_encoder_rate(encoder.get());
+    return codelink_stream_encoder_rate(make_stream_encoder(code).get());
 }
 
 // gr-fec's packet blocks set a size and then carry on whatever the answer. So a packet that does
@@ -216,7 +213,7 @@ private:
         d_reports.resize(d_frames.count());
         codelink_decoded decoded{nullptr, nullptr, d_reports.data()};
         decoded.bits = out;
-        checked(codelink_code_decode_into, d_frames.code(), CODELINK_FLOAT_INPUT,
+        checked(codelink_code_decode_into, d_frames.code(), CODELINK_INPUT_FLOAT,
                 as_floats(in, 0, d_frames.count() * d_frames.n()), d_frames.count(), &decoded);
         d_iterations = 0;
         for (const codelink_frame_report &report : d_reports)
@@ -260,9 +257,7 @@ class endless_encoder : public either_api<gr::fec::generic_encoder>
 {
 public:
     endless_encoder(const std::string &code, size_t frame_bits)
-        : either_api("codelink_encoder"),
-          d_encoder(checked(codelink_stream_encoder_create, c_text(code), false),
-                    codelink_stream_encoder_destroy),
+        : either_api("codelink_encoder"), d_encoder(make_stream_encoder(code)),
           d_piece(codelink_stream_encoder_rate(d_encoder.get()), frame_bits)
     {
     }
@@ -346,8 +341,8 @@ gr::fec::generic_encoder::sptr fec_encoder(const std::string &code, size_t frame
 
 gr::fec::generic_decoder::sptr fec_decoder(const std::string &code, size_t frame_bits,
                                            const std::string &mode, const std::string &algorithm,
-                                           unsigned iterations, bool early_stop,
-                                           const std::string &input)
+                                           const std::string &input, unsigned iterations,
+                                           bool early_stop)
 {
     if (mode != "streaming")
         return std::make_shared<frame_decoder>(

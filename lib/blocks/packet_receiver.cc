@@ -3,8 +3,6 @@
 #include "sample_block.h"
 #include "status.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/codelink/packet.h>
 
 namespace gr::codelink
@@ -66,7 +64,8 @@ public:
 
     void forecast(int /*noutput_items*/, gr_vector_int &ninput_items_required) override
     {
-        ninput_items_required[0] = d_symbols.empty() ? 1 : 0;
+        const bool ended = has_ended(*this, 0, SIZE_MAX);
+        ninput_items_required[0] = d_symbols.empty() ? 1 + (ended ? 0 : d_kept) : 0;
     }
 
     int general_work(int noutput_items, gr_vector_int &ninput_items,
@@ -74,9 +73,11 @@ public:
                      gr_vector_void_star &output_items) override
     {
         if (d_symbols.empty()) {
-            receive(static_cast<const codelink_complex *>(input_items[0]), ninput_items[0],
-                    !output_items.empty());
-            consume_each(ninput_items[0]);
+            const bool last = has_ended(*this, 0, ninput_items[0] + 1);
+            receive(static_cast<const codelink_complex *>(input_items[0]) + d_kept,
+                    ninput_items[0] - d_kept, last, !output_items.empty());
+            d_kept = last ? 0 : 1;
+            consume_each(ninput_items[0] - d_kept);
         }
         const auto count =
             std::min<ptrdiff_t>(noutput_items, static_cast<ptrdiff_t>(d_symbols.size()));
@@ -89,37 +90,31 @@ public:
 
     bool stop() override
     {
-        // Only at the end of the input: a packet that a stop interrupts was not lost on the way.
-        if (detail()->input(0)->done()) {
-            const std::lock_guard lock(d_core_mutex);
-            for (codelink_packet packet{};
-                 codelink_packet_receiver_flush(d_receiver.get(), &packet);)
-                publish(packet);
-        }
         message_port_pub(status_port(), status());
         return true;
     }
 
 private:
-    void receive(const codelink_complex *samples, size_t count, bool keep_symbols)
+    void receive(const codelink_complex *samples, size_t count, bool last, bool keep_symbols)
     {
         const std::lock_guard lock(d_core_mutex);
         codelink_packet packet{};
         for (size_t done = 0; done < count || packet.present;) {
             done += codelink_packet_receiver_process(d_receiver.get(), samples + done, count - done,
                                                      &packet);
-            if (packet.present && keep_symbols)
-                d_symbols.insert(d_symbols.end(), packet.symbols,
-                                 packet.symbols + packet.symbol_count);
-            publish(packet);
+            publish(packet, keep_symbols);
         }
-        if (d_pacer.due())
+        while (last && codelink_packet_receiver_flush(d_receiver.get(), &packet))
+            publish(packet, keep_symbols);
+        if (last || d_pacer.due())
             message_port_pub(status_port(),
                              as_dict(codelink_packet_receiver_get_counts(d_receiver.get())));
     }
 
-    void publish(const codelink_packet &packet)
+    void publish(const codelink_packet &packet, bool keep_symbols)
     {
+        if (packet.present && keep_symbols)
+            d_symbols.insert(d_symbols.end(), packet.symbols, packet.symbols + packet.symbol_count);
         if (packet.present && packet.intact)
             message_port_pub(d_port, as_pdu(packet));
     }
@@ -129,6 +124,9 @@ private:
     std::mutex d_core_mutex;
     std::vector<codelink_complex> d_symbols; // that wait for room
     status_pacer d_pacer;
+    // A sample that was read stays in the buffer, because GNU Radio ends a block with no output
+    // as soon as its input is empty, with no last call in which to flush.
+    int d_kept = 0;
 };
 
 } // namespace
@@ -136,8 +134,8 @@ private:
 packet_receiver::sptr packet_receiver::make(double sample_rate, double symbol_rate,
                                             const std::string &code, double rolloff,
                                             size_t frame_bits, const std::string &mode,
-                                            const std::string &algorithm, double max_offset_hz,
-                                            bool from_start, unsigned iterations)
+                                            const std::string &algorithm, unsigned iterations,
+                                            double max_offset_hz, bool from_start)
 {
     return gnuradio::make_block_sptr<packet_receiver_impl>(codelink_packet_receiver_settings{
         packet_settings(code, code_settings(frame_bits, mode, algorithm, iterations, true),

@@ -50,10 +50,15 @@ public:
     bool send(const std::vector<uint8_t> &data, double timeout) override
     {
         check_packet_size(data.size());
+        if (!(timeout >= 0))
+            throw std::invalid_argument("the timeout must be 0 seconds or more");
         std::unique_lock lock(d_core_mutex);
-        if (!d_room.wait_for(lock, std::chrono::duration<double>(timeout),
+        // A longer one would overflow the clock.
+        if (!d_room.wait_for(lock, std::chrono::duration<double>(std::min(timeout, 1e9)),
                              [this] { return d_queue.size() < SEND_QUEUE; }))
             return false;
+        if (d_finishing)
+            throw std::invalid_argument("the transfer has finished, so no packet can follow");
         d_queue.push_back(data);
         lock.unlock();
         _post(d_port, pmt::PMT_NIL); // wakes the block's thread

@@ -80,11 +80,11 @@ private:
     static codelink_input_type type_of(const pmt::pmt_t &vector)
     {
         if (pmt::is_f32vector(vector))
-            return CODELINK_FLOAT_INPUT;
+            return CODELINK_INPUT_FLOAT;
         if (pmt::is_s8vector(vector))
-            return CODELINK_INT8_INPUT;
+            return CODELINK_INPUT_INT8;
         if (pmt::is_u8vector(vector))
-            return CODELINK_HARD_INPUT;
+            return CODELINK_INPUT_HARD;
         throw std::invalid_argument("it must hold float, int8 or uint8 values");
     }
 

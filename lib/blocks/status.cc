@@ -38,7 +38,7 @@ pmt::pmt_t as_dict(const codelink_receiver_status &status)
 pmt::pmt_t as_dict(const codelink_ber_counts &counts)
 {
     return make_dict({
-        {"aligned", pmt::from_bool(counts.aligned)},
+        {"pattern_locked", pmt::from_bool(counts.aligned)},
         {"inverted", pmt::from_bool(counts.inverted)},
         {"bits", pmt::from_uint64(counts.bits)},
         {"bit_errors", pmt::from_uint64(counts.bit_errors)},

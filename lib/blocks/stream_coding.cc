@@ -16,8 +16,7 @@ class stream_encoder_impl : public stream_encoder, public draining_block
 public:
     stream_encoder_impl(const std::string &code, bool differential)
         : gr::block("stream_encoder", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
-          d_encoder(checked(codelink_stream_encoder_create, c_text(code), differential),
-                    codelink_stream_encoder_destroy)
+          d_encoder(make_stream_encoder(code, differential))
     {
         const codelink_rate rate = codelink_stream_encoder_rate(d_encoder.get());
         set_relative_rate(rate.coded_bits, rate.bits);
@@ -48,7 +47,7 @@ public:
         : gr::block("stream_decoder", decoder_signature(input), io_signature::make(1, 1, 1)),
           d_decoder(checked(codelink_stream_decoder_create, c_text(code), &settings),
                     codelink_stream_decoder_destroy),
-          d_input(input_named(input)), d_widened(d_input == CODELINK_HARD_INPUT ? BATCH_ITEMS : 0)
+          d_input(input_named(input)), d_widened(d_input == CODELINK_INPUT_HARD ? BATCH_ITEMS : 0)
     {
         const codelink_rate rate = codelink_stream_decoder_rate(d_decoder.get());
         set_relative_rate(rate.bits, rate.coded_bits);
@@ -68,14 +67,14 @@ private:
     {
         const auto *soft = static_cast<const float *>(in);
         auto *bits = static_cast<uint8_t *>(outs[0]);
-        if (d_input == CODELINK_HARD_INPUT) {
+        if (d_input == CODELINK_INPUT_HARD) {
             count = std::min(count, d_widened.size());
             soft = d_widened.data();
             checked(codelink_soft_from_hard, static_cast<const uint8_t *>(in), count,
                     d_widened.data());
         }
         const codelink_progress done =
-            d_input == CODELINK_INT8_INPUT
+            d_input == CODELINK_INPUT_INT8
                 ? codelink_stream_decoder_process_int8(
                       d_decoder.get(), static_cast<const int8_t *>(in), count, bits, capacity)
                 : codelink_stream_decoder_process(d_decoder.get(), soft, count, bits, capacity);

@@ -13,7 +13,7 @@ endif()
 add_library(codelink_core_options INTERFACE)
 target_include_directories(codelink_core_options INTERFACE
     ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR} ${FFTW_INCLUDE_DIR} ${ZLIB_INCLUDE_DIR})
-target_compile_definitions(codelink_core_options INTERFACE _POSIX_C_SOURCE=200809L)
+target_compile_definitions(codelink_core_options INTERFACE _DEFAULT_SOURCE)
 # No fused multiply-add, so that every SIMD level rounds alike. The other two let loops with
 # square roots and selections vectorise, and change no result.
 target_compile_options(codelink_core_options INTERFACE
@@ -39,6 +39,8 @@ add_library(codelink
     analysis/trellis_facts.c
     analysis/weights.c
     base/bit_rows.c
+    base/family.c
+    base/scaling.c
     base/simd.c
     base/text.c
     base/tracer.c
@@ -47,13 +49,11 @@ add_library(codelink
     code/bcjr.c
     code/block_family.c
     code/code.c
-    code/family.c
     code/inspection.c
     code/interleaver.c
     code/ldpc_family.c
     code/names.c
     code/options.c
-    code/scaling.c
     code/serial_family.c
     code/stream_decoder.c
     code/stream_encoder.c
@@ -156,7 +156,7 @@ target_link_libraries(codelink PRIVATE
 set_target_properties(codelink PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
 install(TARGETS codelink EXPORT codelink)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/codelink TYPE INCLUDE)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/codelink TYPE INCLUDE PATTERN air.h EXCLUDE)
 install(EXPORT codelink NAMESPACE codelink:: FILE codelinkConfig.cmake
         DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/codelink)
 file(RELATIVE_PATH pc_to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})

@@ -10,7 +10,7 @@
 #include <time.h>
 
 #define STATUS_REGISTER 0x80000088U
-#define GREATEST_ATTENUATION_DB 89.75
+
 #define BUFFER_SECONDS 0.016
 enum {
     OVERFLOW_BIT = 4,
@@ -41,7 +41,8 @@ bool cl_device_check(cl_device *device, long result, const char *what, codelink_
     char reason[100];
     iio_strerror((int)-result, reason, sizeof reason);
     // libiio gives EPIPE for a timeout as well as for a closed connection.
-    cl_report(error, CODELINK_DEVICE, "cannot %s on the Pluto at %.200s: %s", what, device->uri,
+    cl_report(error, CODELINK_ERROR_DEVICE, "cannot %s on the Pluto at %.200s: %s", what,
+              device->uri,
               result == -EPIPE   ? "it has gone, or does not answer"
               : result == -EBUSY ? "another program is using it"
                                  : reason);
@@ -74,7 +75,8 @@ bool cl_device_connect(cl_device *device, codelink_error *error)
     if (!device->context) {
         char reason[100];
         iio_strerror(errno, reason, sizeof reason);
-        cl_report(error, CODELINK_DEVICE, "there is no Pluto at %.200s: %s", device->uri, reason);
+        cl_report(error, CODELINK_ERROR_DEVICE, "there is no Pluto at %.200s: %s", device->uri,
+                  reason);
         return false;
     }
     if (!find_parts(device))
@@ -190,7 +192,7 @@ bool cl_device_attenuate(cl_device *device, double attenuation_db, codelink_erro
 // When its buffer closes, the DAC goes back to its tone generator, so the tones are zeroed too.
 bool cl_device_silence(cl_device *device, codelink_error *error)
 {
-    if (!cl_device_attenuate(device, GREATEST_ATTENUATION_DB, error))
+    if (!cl_device_attenuate(device, CL_GREATEST_ATTENUATION_DB, error))
         return false;
     for (unsigned i = 0; i < iio_device_get_channels_count(device->dac); i++) {
         const struct iio_channel *tone = iio_device_get_channel(device->dac, i);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A connection to a Pluto. Every function here may block, and only the worker calls them. One
-// that fails with CODELINK_DEVICE leaves the connection unusable: a late reply would be taken for
-// the next one.
+// that fails with CODELINK_ERROR_DEVICE leaves the connection unusable: a late reply would be taken
+// for the next one.
 #ifndef CL_DEVICE_H
 #define CL_DEVICE_H
 
@@ -47,5 +47,7 @@ bool cl_device_is_transmitter_off(cl_device *device, bool *off, codelink_error *
 bool cl_device_power_transmitter(cl_device *device, bool on, codelink_error *error);
 bool cl_device_attenuate(cl_device *device, double attenuation_db, codelink_error *error);
 bool cl_device_silence(cl_device *device, codelink_error *error);
+
+#define CL_GREATEST_ATTENUATION_DB 89.75
 
 #endif

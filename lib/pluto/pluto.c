@@ -62,7 +62,7 @@ static bool ask(codelink_pluto *pluto, const codelink_pluto_settings *settings,
     pluto->wanted = *settings;
     while (pluto->answered < request && wait_for_worker(pluto))
         ;
-    if (pluto->answered != request || pluto->refusal.status != CODELINK_INVALID)
+    if (pluto->answered != request || pluto->refusal.status != CODELINK_ERROR_INVALID)
         return tune_mixer(pluto, error);
     pluto->wanted = before;
     return CL_INVALID(error, "%s", pluto->refusal.message);
@@ -112,7 +112,7 @@ codelink_pluto *codelink_pluto_create(const char *uri, codelink_pluto_direction 
     pluto->wanted = *settings;
     pluto->status.actual = CL_UNKNOWN_SETTINGS;
     if (!start_worker(pluto)) {
-        cl_report(error, CODELINK_MEMORY, "cannot start a thread for the Pluto");
+        cl_report(error, CODELINK_ERROR_MEMORY, "cannot start a thread for the Pluto");
         cl_pluto_release(pluto);
         return NULL;
     }
@@ -156,9 +156,13 @@ bool codelink_pluto_set(codelink_pluto *pluto, const codelink_pluto_settings *se
 void codelink_pluto_start(codelink_pluto *pluto)
 {
     pthread_mutex_lock(&pluto->mutex);
+    if (!pluto->running) {
+        pluto->taken = pluto->burst_end = pluto->put;
+        pluto->gap_count = 0;
+    }
     pluto->running = true;
-    pluto->taken = pluto->burst_end = pluto->put;
-    pluto->gap_count = pluto->limit = 0;
+    if (!pluto->streaming) // a stop that timed out may have left it open
+        pluto->limit = 0;
     while (pluto->status.connected && !pluto->limit && wait_for_worker(pluto))
         ;
     pthread_mutex_unlock(&pluto->mutex);
@@ -176,7 +180,7 @@ bool codelink_pluto_stop(codelink_pluto *pluto, codelink_error *error)
     const bool silent = !pluto->may_be_on;
     pthread_mutex_unlock(&pluto->mutex);
     if (!silent)
-        cl_report(error, CODELINK_DEVICE,
+        cl_report(error, CODELINK_ERROR_DEVICE,
                   "the Pluto at %s does not answer, so its transmitter could not be switched off",
                   pluto->uri);
     return silent;

@@ -48,7 +48,8 @@ bool cl_check_settings(const codelink_pluto_settings *settings, codelink_error *
             cl_check_range(settings->trim_ppm, -200, 200, "the trim in ppm", error)) &&
            check_gain_mode(settings, error) &&
            cl_check_range(settings->gain_db, -10, 73, "the gain in dB", error) &&
-           cl_check_range(settings->attenuation_db, 0, 89.75, "the attenuation in dB", error);
+           cl_check_range(settings->attenuation_db, 0, CL_GREATEST_ATTENUATION_DB,
+                          "the attenuation in dB", error);
 }
 
 typedef struct {
@@ -201,7 +202,7 @@ bool cl_write_settings(cl_device *device, const codelink_pluto_settings *setting
                          (!bandwidth || write_bandwidth(device, settings, error)) &&
                          (!frequency || write_frequency(device, settings, error)) &&
                          (device->transmits || !gain || write_gain(device, settings, error));
-    if (!written && error->status == CODELINK_DEVICE)
+    if (!written && error->status == CODELINK_ERROR_DEVICE)
         return false;
     const bool off = wake || (written && quiet && !device->transmits);
     return (!off || cl_device_power_transmitter(device, false, error)) && written;

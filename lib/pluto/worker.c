@@ -251,7 +251,7 @@ static bool change_settings(worker *self)
     const codelink_error refusal = self->error;
     if (accepted)
         self->applied = wanted;
-    else if (refusal.status != CODELINK_INVALID ||
+    else if (refusal.status != CODELINK_ERROR_INVALID ||
              !UNLOCKED(self, cl_write_settings(device, &self->applied, &wanted, &self->error)))
         return false;
     else if (pluto->asked == request)

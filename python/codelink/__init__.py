@@ -35,6 +35,10 @@ __all__ = [
 ]
 
 
+def __dir__() -> list[str]:
+    return [*__all__, "ber_comparison", "ber_curve", "link_panel"]
+
+
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that programs without a window do not load Qt.
     if name == "link_panel":

@@ -7,13 +7,16 @@ import threading
 from typing import Iterator
 
 
+def ending_signals() -> list[signal.Signals]:
+    hangs_up = signal.getsignal(signal.SIGHUP) != signal.SIG_IGN  # unlike under nohup
+    return [signal.SIGINT, signal.SIGTERM] + [signal.SIGHUP] * hangs_up
+
+
 @contextlib.contextmanager
 def catching_interrupts() -> Iterator[threading.Event]:
     interrupted = threading.Event()
-    caught = [signal.SIGINT, signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
-        caught.append(signal.SIGHUP)
-    previous = {number: signal.signal(number, lambda *_: interrupted.set()) for number in caught}
+    previous = {number: signal.signal(number, lambda *_: interrupted.set())
+                for number in ending_signals()}
     try:
         yield interrupted
     finally:

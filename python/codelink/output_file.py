@@ -15,7 +15,9 @@ class OutputFile:
     """Standard output for no path or "-". A regular file is a draft until `keep` is called."""
 
     def __init__(self, path: str | None) -> None:
-        self._path = None if path == "-" else path
+        if path == "":
+            raise ValueError("the output's name is empty")
+        self._path = None if path in (None, "-") else os.fspath(path or "")
         self._folder: Any = None
         self.file: BinaryIO
         if self._path is None:

@@ -9,7 +9,8 @@ Status = Mapping[str, Any]
 
 
 def _lock(status: Status) -> str:
-    stages = {"receiver_locked": "receiver", "decoder_locked": "decoder", "aligned": "pattern"}
+    stages = {"receiver_locked": "receiver", "decoder_locked": "decoder",
+              "pattern_locked": "pattern"}
     known = [key for key in stages if key in status]
     missing = [stages[key] for key in known if not status[key]]
     if not status.get("rx_connected", True):

@@ -15,7 +15,8 @@ from .raw_samples import RawSource, value_type
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 NAMESPACE = "codelink"
-LINK_FIELDS = {"baud": (int, float), "code": str, "frame_bits": int, "rolloff": (int, float)}
+LINK_FIELDS = {"baud": (int, float), "code": str, "frame_bits": int, "mode": str,
+               "rolloff": (int, float)}
 """What a recording says of its link, so that it can be replayed with no options."""
 MAX_META_BYTES = 16 << 20
 
@@ -24,6 +25,10 @@ def _stem(path: str) -> str:
     for ending in (META, DATA, ARCHIVE):
         path = path.removesuffix(ending)
     return path
+
+
+def paths(name: str) -> tuple[str, str]:
+    return _stem(name) + META, _stem(name) + DATA
 
 
 def is_recording(path: str) -> bool:
@@ -66,7 +71,7 @@ def read(path: str) -> Recording:
         meta = data = path
         text, extent = _open_archive(path)
     else:
-        meta, data, extent = _stem(path) + META, _stem(path) + DATA, ()
+        (meta, data), extent = paths(path), ()
         with open(meta, "rb") as file:
             text = file.read(MAX_META_BYTES + 1)
     if len(text) > MAX_META_BYTES:

@@ -4,7 +4,7 @@
 import os
 import sys
 import tempfile
-from typing import Any, BinaryIO
+from typing import IO, Any
 
 import numpy as np
 import soundfile
@@ -25,7 +25,7 @@ def _not_sound(name: str) -> ValueError:
                       "--sample-rate")
 
 
-def _copy_of_pipe(pipe: BinaryIO, name: str) -> BinaryIO:
+def _copy_of_pipe(pipe: IO[bytes], name: str) -> IO[bytes]:
     """The library must be able to seek in a file's header."""
     chunk = pipe.read(4)
     if chunk not in _MARKS:
@@ -51,7 +51,7 @@ class SoundSource(gr.sync_block):
 
     def __init__(self, path: str) -> None:
         name = self._name = "standard input" if path == "-" else path
-        file: BinaryIO = sys.stdin.buffer if path == "-" else open(path, "rb")
+        file = open(0 if path == "-" else path, "rb", closefd=path != "-")
         self._file = file if file.seekable() else _copy_of_pipe(file, name)
         try:
             # The library closes a descriptor that it cannot read, even if told not to.

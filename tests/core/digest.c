@@ -85,7 +85,7 @@ static void digest_frames(size_t index)
     codelink_code_encode(code, bits, frames, coded);
     print_hash(name, "encoded", coded, n);
     send(n, (double)k / (double)n, CASES[index].ebn0_db);
-    for (codelink_input_type type = CODELINK_FLOAT_INPUT; type <= CODELINK_INT8_INPUT; type++) {
+    for (codelink_input_type type = CODELINK_INPUT_FLOAT; type <= CODELINK_INPUT_INT8; type++) {
         const void *in = type ? (void *)bytes : soft;
         codelink_code_decode_into(code, type, in, frames, &(codelink_decoded){.bits = decoded},
                                   NULL);
@@ -101,7 +101,7 @@ static void digest_stream(void)
 {
     codelink_error error;
     codelink_stream_encoder *encoder =
-        made(codelink_stream_encoder_create("ccsds", false, &error), &error);
+        made(codelink_stream_encoder_create("ccsds", NULL, &error), &error);
     codelink_stream_decoder *decoder =
         made(codelink_stream_decoder_create("ccsds", NULL, &error), &error);
     const size_t count =

@@ -26,6 +26,7 @@ int main(int count, char **arguments)
     if (!pluto || pthread_create(&writer, NULL, keep_writing, pluto) != 0)
         return 2;
     codelink_pluto_start(pluto);
+    codelink_pluto_start(pluto); // which must do no harm
     while (codelink_pluto_get_status(pluto).samples < 500000)
         sched_yield();
     const bool silent = codelink_pluto_stop(pluto, NULL);

@@ -209,7 +209,7 @@ void assert_code_refused(const char *name, codelink_code_settings settings, cons
 {
     codelink_error error = {0};
     codelink_code_destroy(codelink_code_create(name, &settings, &error));
-    assert_error(&error, CODELINK_INVALID, words);
+    assert_error(&error, CODELINK_ERROR_INVALID, words);
 }
 
 codelink_decoded decode_all(codelink_code *code, const float *soft, size_t frames, size_t batch)
@@ -219,7 +219,7 @@ codelink_decoded decode_all(codelink_code *code, const float *soft, size_t frame
                                   ARRAY(codelink_frame_report, frames)};
     for (size_t i = 0; i < frames; i += batch) {
         const codelink_decoded part = {all.bits + i * k, all.posteriors + i * k, all.reports + i};
-        assert_true(codelink_code_decode_into(code, CODELINK_FLOAT_INPUT,
+        assert_true(codelink_code_decode_into(code, CODELINK_INPUT_FLOAT,
                                               soft + i * codelink_code_n(code),
                                               least(batch, frames - i), &part, NULL));
     }
@@ -328,7 +328,8 @@ double deviation_at(double ebn0_db, double rate)
 uint8_t *encode_stream(const char *name, bool differential, const uint8_t *bits, size_t count,
                        size_t *coded)
 {
-    codelink_stream_encoder *encoder = codelink_stream_encoder_create(name, differential, NULL);
+    codelink_stream_encoder *encoder = codelink_stream_encoder_create(
+        name, &(codelink_stream_encoder_settings){differential}, NULL);
     assert_non_null(encoder);
     const codelink_rate rate = codelink_stream_encoder_rate(encoder);
     const size_t room = (count / rate.bits + 2) * rate.coded_bits;

@@ -48,7 +48,7 @@ static bool judge(const char *what, bool made, const codelink_error *error)
 {
     const size_t failed = heap.calls >= heap.failing ? heap.failing : 0;
     heap.failing = heap.calls = 0;
-    if (heap.live_count || (failed ? made || error->status != CODELINK_MEMORY : !made))
+    if (heap.live_count || (failed ? made || error->status != CODELINK_ERROR_MEMORY : !made))
         fail_msg("%s, allocation %zu: %zu leaks; %s", what, failed, heap.live_count,
                  made ? "made" : error->message);
     return failed;
@@ -69,7 +69,7 @@ static void fail_code(const char *name, const char *mode, const char *algorithm)
 {
     const codelink_code_settings settings = {.mode = mode, .algorithm = algorithm};
     FAIL_EACH(name, code, name, &settings)
-    FAIL_EACH(name, analysis, name, &(codelink_analysis_settings){.code = settings})
+    FAIL_EACH(name, analysis, name, &(codelink_analysis_settings){.code_settings = settings})
 }
 
 TEST(codes_and_their_analyses)
@@ -105,10 +105,10 @@ TEST(codes_and_their_analyses)
 TEST(streams_and_simulators)
 {
     failures = 0;
-    FAIL_EACH("stream encoder", stream_encoder, "ccsds", false)
+    FAIL_EACH("stream encoder", stream_encoder, "ccsds", NULL)
     FAIL_EACH("stream decoder", stream_decoder, "ccsds@3/4", NULL)
     FAIL_EACH("BCJR", bcjr, "conv:7,5", &(codelink_bcjr_settings){.mode = "streaming"})
-    FAIL_EACH("simulator", simulator, &(codelink_simulation_settings){"conv:7,5", .waveform = {2}})
+    FAIL_EACH("simulator", simulator, &(codelink_simulator_settings){"conv:7,5", .waveform = {2}})
     assert_true(failures > 300);
 }
 

@@ -21,7 +21,7 @@ static codelink_analysis *analyse(const char *name, const char *reference)
 
 static const codelink_facts *facts_of(const char *name)
 {
-    return codelink_analysis_facts(analyse(name, NULL));
+    return codelink_analysis_get_facts(analyse(name, NULL));
 }
 
 static codelink_bounds bounds_of(const codelink_analysis *analysis, codelink_channel_kind channel,
@@ -105,14 +105,14 @@ TEST(spectra_equal_a_walk_of_every_detour)
 TEST(a_reference_path_is_followed_round_its_cycle)
 {
     // Under ones, the three states come in turn.
-    const codelink_facts *facts = codelink_analysis_facts(analyse(THREE_STATES, "1"));
+    const codelink_facts *facts = codelink_analysis_get_facts(analyse(THREE_STATES, "1"));
     assert_int_equal(facts->trellis->cycle_steps, 3);
     assert_int_equal(facts->trellis->reference_distance, 3);
     assert_int_equal(facts_of(THREE_STATES)->trellis->reference_distance, 4);
     size_t walked = 0;
     for (int trial = 0; trial < 30; trial++) {
         const char *name = random_fsm(2, 4, 16);
-        facts = codelink_analysis_facts(analyse(name, "1"));
+        facts = codelink_analysis_get_facts(analyse(name, "1"));
         uint32_t settled = 0;
         for (int step = 0; step < 4; step++)
             settled = facts->trellis->next[2 * settled + 1];
@@ -206,22 +206,25 @@ TEST(bounds_equal_their_closed_forms)
         const double z = z_values[i];
         const double exact = pow(z, 5) / pow(1 - 2 * z, 2);
         const double p = (1 - sqrt(1 - z * z)) / 2;
-        assert_near(bounds_of(analysis, CODELINK_ERASURE, z).bhattacharyya_ber / exact, 1, 1e-6);
-        assert_near(bounds_of(analysis, CODELINK_ERASURE, z).union_ber / exact, 0.5, 1e-6);
-        assert_near(bounds_of(analysis, CODELINK_SYMMETRIC, p).bhattacharyya_ber / exact, 1, 1e-6);
+        assert_near(bounds_of(analysis, CODELINK_CHANNEL_ERASURE, z).bhattacharyya_ber / exact, 1,
+                    1e-6);
+        assert_near(bounds_of(analysis, CODELINK_CHANNEL_ERASURE, z).union_ber / exact, 0.5, 1e-6);
+        assert_near(bounds_of(analysis, CODELINK_CHANNEL_SYMMETRIC, p).bhattacharyya_ber / exact, 1,
+                    1e-6);
         const codelink_bounds soft =
-            bounds_of(analysis, CODELINK_GAUSSIAN, 10 * log10(-2 * log(z)));
+            bounds_of(analysis, CODELINK_CHANNEL_GAUSSIAN, 10 * log10(-2 * log(z)));
         assert_near(soft.bhattacharyya_wer / (pow(z, 5) / (1 - 2 * z)), 1, 1e-6);
         double sum = 0;
         for (int d = 5; d < 900; d++)
             sum += (d - 4) * exp2(d - 5) * gaussian_tail(sqrt(-2 * d * log(z)));
         assert_near(soft.union_ber / sum, 1, 1e-5);
     }
-    assert_true(isinf(bounds_of(analysis, CODELINK_ERASURE, 0.5).union_ber));
-    assert_true(bounds_of(analysis, CODELINK_ERASURE, 0).union_ber == 0);
-    assert_near(codelink_analysis_divergence(analysis, CODELINK_ERASURE), 0.5, 1e-9);
+    assert_true(isinf(bounds_of(analysis, CODELINK_CHANNEL_ERASURE, 0.5).union_ber));
+    assert_true(bounds_of(analysis, CODELINK_CHANNEL_ERASURE, 0).union_ber == 0);
+    assert_near(codelink_analysis_divergence(analysis, CODELINK_CHANNEL_ERASURE), 0.5, 1e-9);
     // Four repeats lose with three flips, and half the time with two.
-    const codelink_bounds four = bounds_of(analyse("repeat:4", NULL), CODELINK_SYMMETRIC, 0.1);
+    const codelink_bounds four =
+        bounds_of(analyse("repeat:4", NULL), CODELINK_CHANNEL_SYMMETRIC, 0.1);
     assert_near(four.union_ber, 3 * 0.01 * 0.81 + 4 * 0.001 * 0.9 + 1e-4, 1e-12);
     assert_near(four.exact_wer, four.union_ber, 1e-12);
 }
@@ -248,7 +251,7 @@ TEST(a_codebook_is_judged_by_its_words)
 {
     assert_true(facts_of("codebook:110,000,101,011")->block->linear);
     const codelink_analysis *analysis = analyse("codebook:00000,01111,11100,10111", NULL);
-    const codelink_facts *facts = codelink_analysis_facts(analysis);
+    const codelink_facts *facts = codelink_analysis_get_facts(analysis);
     assert_true(!facts->block->linear && facts->distance == 2);
     codelink_code *code = make_code("codebook:00000,01111,11100,10111", 0, NULL, NULL);
     double right = 0;
@@ -258,7 +261,7 @@ TEST(a_codebook_is_judged_by_its_words)
         const double flips = (double)differences(encode(code, bits, 1), message_number(word, 5), 5);
         right += pow(0.1, flips) * pow(0.9, 5 - flips) / 4;
     }
-    assert_near(bounds_of(analysis, CODELINK_SYMMETRIC, 0.1).exact_wer, 1 - right, 1e-12);
+    assert_near(bounds_of(analysis, CODELINK_CHANNEL_SYMMETRIC, 0.1).exact_wer, 1 - right, 1e-12);
 }
 
 enum { ROWS = 9, COLUMNS = 12, NODES = ROWS + COLUMNS };
@@ -305,10 +308,10 @@ TEST(girth_equals_the_shortest_cycle_through_any_edge)
 TEST(limits_equal_published_values)
 {
     assert_near(codelink_unconstrained_limit(0.25), -0.817, 5e-4);
-    assert_near(codelink_shannon_limit(CODELINK_GAUSSIAN, 0.25), -0.794, 5e-4);
-    assert_near(codelink_shannon_limit(CODELINK_GAUSSIAN, 0.5), 0.187, 5e-4);
-    assert_near(codelink_shannon_limit(CODELINK_SYMMETRIC, 0.5), 0.110028, 1e-6);
-    assert_near(codelink_shannon_limit(CODELINK_ERASURE, 0.3), 0.7, 1e-9);
+    assert_near(codelink_shannon_limit(CODELINK_CHANNEL_GAUSSIAN, 0.25), -0.794, 5e-4);
+    assert_near(codelink_shannon_limit(CODELINK_CHANNEL_GAUSSIAN, 0.5), 0.187, 5e-4);
+    assert_near(codelink_shannon_limit(CODELINK_CHANNEL_SYMMETRIC, 0.5), 0.110028, 1e-6);
+    assert_near(codelink_shannon_limit(CODELINK_CHANNEL_ERASURE, 0.3), 0.7, 1e-9);
 }
 
 TEST(bad_settings_are_refused)
@@ -316,14 +319,14 @@ TEST(bad_settings_are_refused)
     codelink_error error;
     assert_null(codelink_analysis_create(
         THREE_STATES, &(codelink_analysis_settings){.reference = "012"}, &error));
-    assert_error(&error, CODELINK_INVALID, "reference path");
+    assert_error(&error, CODELINK_ERROR_INVALID, "reference path");
     assert_null(codelink_analysis_create("repeat:3",
                                          &(codelink_analysis_settings){.reference = "0"}, &error));
-    assert_error(&error, CODELINK_INVALID, "trellis code");
+    assert_error(&error, CODELINK_ERROR_INVALID, "trellis code");
     codelink_bounds bounds;
-    assert_false(codelink_analysis_bounds(analyse("repeat:3", NULL), CODELINK_SYMMETRIC, 0.6,
-                                          &bounds, &error));
-    assert_error(&error, CODELINK_INVALID, "flip");
+    assert_false(codelink_analysis_bounds(analyse("repeat:3", NULL), CODELINK_CHANNEL_SYMMETRIC,
+                                          0.6, &bounds, &error));
+    assert_error(&error, CODELINK_ERROR_INVALID, "flip");
 }
 
 int main(void)

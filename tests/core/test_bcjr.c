@@ -223,13 +223,13 @@ TEST(bad_settings_are_refused)
 {
     codelink_error error;
     assert_null(codelink_bcjr_create("hamming:7,4", NULL, &error));
-    assert_error(&error, CODELINK_INVALID, "no trellis code");
+    assert_error(&error, CODELINK_ERROR_INVALID, "no trellis code");
     assert_null(
         codelink_bcjr_create("ccsds", &(codelink_bcjr_settings){.algorithm = "viterbi"}, &error));
-    assert_error(&error, CODELINK_INVALID, "log-map or max-log");
+    assert_error(&error, CODELINK_ERROR_INVALID, "log-map or max-log");
     assert_null(codelink_bcjr_create("conv:46321,51271@7/8",
                                      &(codelink_bcjr_settings){.mode = "streaming"}, &error));
-    assert_error(&error, CODELINK_INVALID, "the limit is");
+    assert_error(&error, CODELINK_ERROR_INVALID, "the limit is");
 }
 
 int main(void)

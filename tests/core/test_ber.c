@@ -13,21 +13,21 @@ static uint8_t *pattern(unsigned order, size_t count)
     return bits;
 }
 
-static codelink_ber_counts count_errors(codelink_ber_settings settings, const uint8_t *bits,
+static codelink_ber_counts count_errors(codelink_ber_counter_settings settings, const uint8_t *bits,
                                         size_t count, size_t chunk)
 {
     codelink_ber_counter *counter = codelink_ber_counter_create(&settings, NULL);
     for (size_t done = 0; done < count; done += least(chunk, count))
         codelink_ber_counter_process(counter, bits + done, least(chunk, count - done));
     codelink_ber_counter_flush(counter);
-    const codelink_ber_counts counts = codelink_ber_counter_get(counter);
+    const codelink_ber_counts counts = codelink_ber_counter_get_counts(counter);
     codelink_ber_counter_destroy(counter);
     return counts;
 }
 
 static codelink_ber_counts count_all(const uint8_t *bits, size_t count)
 {
-    return count_errors((codelink_ber_settings){.frame_bits = 1000}, bits, count, count);
+    return count_errors((codelink_ber_counter_settings){.frame_bits = 1000}, bits, count, count);
 }
 
 TEST(the_patterns_obey_their_polynomials)
@@ -39,7 +39,7 @@ TEST(the_patterns_obey_their_polynomials)
             assert_int_equal(bits[j], bits[j - TAPS[i][0]] ^ bits[j - TAPS[i][1]]);
         assert_in_range(differences(bits, scratch(1000), 1000), 200, 600);
         const codelink_ber_counts counts =
-            count_errors((codelink_ber_settings){.order = TAPS[i][0]}, bits + 77, 923, 923);
+            count_errors((codelink_ber_counter_settings){.order = TAPS[i][0]}, bits + 77, 923, 923);
         assert_true(counts.aligned && counts.bits == 923 && counts.bit_errors == 0);
     }
     assert_null(codelink_prbs_create(7, NULL));
@@ -56,7 +56,7 @@ TEST(it_counts_exactly_the_errors_made)
         for (size_t i = 0; i < BITS; i++)
             bits[i] = clean[i] ^ (random_below(400) < trial) ^ inverted; // up to 15%
         const codelink_ber_counts counts =
-            count_errors((codelink_ber_settings){0}, bits, BITS, CHUNKS[trial % 3]);
+            count_errors((codelink_ber_counter_settings){0}, bits, BITS, CHUNKS[trial % 3]);
         const size_t skipped = counts.bits_before_alignment;
         assert_int_equal(counts.bits + skipped, BITS);
         const size_t wrong = differences(bits + skipped, clean + skipped, BITS - skipped);
@@ -117,10 +117,21 @@ TEST(it_resolves_quarter_turns_and_stops_at_its_limit)
             bits[i] = !bits[i + 1];
             bits[i + 1] = in_phase;
         }
-        const codelink_ber_counts counts = count_errors(
-            (codelink_ber_settings){.max_bits = 5001, .quarter_turns = true}, bits, BITS, BITS);
+        const codelink_ber_counts counts =
+            count_errors((codelink_ber_counter_settings){.max_bits = 5001, .quarter_turns = true},
+                         bits, BITS, BITS);
         assert_true(counts.aligned && counts.finished && counts.bits == 5001);
         assert_int_equal(counts.bit_errors, 0);
+
+        codelink_ber_counter *paused = codelink_ber_counter_create(
+            &(codelink_ber_counter_settings){.quarter_turns = true}, NULL);
+        codelink_ber_counter_process(paused, bits, 5001);
+        codelink_ber_counter_flush(paused);
+        codelink_ber_counter_process(paused, bits + 5001, BITS - 5001);
+        codelink_ber_counter_flush(paused);
+        const codelink_ber_counts resumed = codelink_ber_counter_get_counts(paused);
+        codelink_ber_counter_destroy(paused);
+        assert_true(resumed.bits == BITS && resumed.bit_errors == 0);
     }
 }
 

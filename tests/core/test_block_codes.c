@@ -70,7 +70,7 @@ static void check_hard(const char *name, const char *algorithm, const char *rece
     codelink_code *code = make_code(name, 0, NULL, algorithm);
     codelink_frame_report report;
     const codelink_decoded out = {scratch(codelink_code_k(code)), NULL, &report};
-    assert_true(codelink_code_decode_into(code, CODELINK_HARD_INPUT, bits_of(received, NULL), 1,
+    assert_true(codelink_code_decode_into(code, CODELINK_INPUT_HARD, bits_of(received, NULL), 1,
                                           &out, NULL));
     assert_int_equal(report.failed, !message);
     if (message)
@@ -241,6 +241,22 @@ TEST(bad_and_oversized_codes_are_refused)
     assert_code_refused("hamming:7,4", (codelink_code_settings){.frame_bits = 6}, "2 bits over");
 }
 
+TEST(the_syndrome_decoder_calls_no_tie_valid)
+{
+    enum { WORDS = 2187 }; // all those of 0, 1 and an erasure
+    float *soft = ARRAY(float, 7 * WORDS);
+    for (size_t word = 0; word < WORDS; word++) {
+        for (size_t i = 0, digits = word; i < 7; i++, digits /= 3)
+            soft[7 * word + i] = (float)(digits % 3) - 1;
+    }
+    const codelink_decoded by_table =
+        decode_all(make_code("hamming:7,4", 0, NULL, "syndrome"), soft, WORDS, WORDS);
+    const codelink_decoded likeliest =
+        decode_all(make_code("hamming:7,4", 0, NULL, "ml"), soft, WORDS, WORDS);
+    for (size_t word = 0; word < WORDS; word++)
+        assert_true(by_table.reports[word].failed || !likeliest.reports[word].failed);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -249,6 +265,7 @@ int main(void)
         RUN(soft_decoding_equals_brute_force),
         RUN(errors_and_erasures_within_the_distance_are_corrected),
         RUN(the_syndrome_decoder_has_the_textbook_word_error_rate),
+        RUN(the_syndrome_decoder_calls_no_tie_valid),
         RUN(positions_of_systematic_codes),
         RUN(bad_and_oversized_codes_are_refused),
     };

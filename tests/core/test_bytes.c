@@ -21,7 +21,7 @@ static void compare(const char *name, codelink_code_settings settings, size_t fr
     for (size_t level = 0; use_level(level); level++) {
         const codelink_decoded found = {ARRAY(uint8_t, k),
                                         settings.algorithm ? ARRAY(float, k) : NULL, NULL};
-        assert_true(codelink_code_decode_into(make_code_with(name, settings), CODELINK_INT8_INPUT,
+        assert_true(codelink_code_decode_into(make_code_with(name, settings), CODELINK_INPUT_INT8,
                                               bytes, frames, &found, NULL));
         assert_memory_equal(found.bits, expected.bits, k);
         for (size_t i = 0; found.posteriors && i < k; i++)

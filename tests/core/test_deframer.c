@@ -13,7 +13,7 @@ typedef struct {
 } stream;
 
 typedef struct {
-    codelink_frame frames[MOST_FRAMES];
+    codelink_deframer_frame frames[MOST_FRAMES];
     size_t count;
     uint64_t rejected;
 } findings;
@@ -44,7 +44,7 @@ static findings find(codelink_deframer_settings settings, stream in, size_t chun
     assert_non_null(deframer);
     findings found = {0};
     for (size_t done = 0; done < in.count && found.count < MOST_FRAMES;) {
-        codelink_frame *frame = &found.frames[found.count];
+        codelink_deframer_frame *frame = &found.frames[found.count];
         done += codelink_deframer_process(deframer, in.bits + done, least(chunk, in.count - done),
                                           frame);
         if (frame->data) {
@@ -52,7 +52,7 @@ static findings find(codelink_deframer_settings settings, stream in, size_t chun
             found.count++;
         }
     }
-    found.rejected = codelink_deframer_rejected(deframer);
+    found.rejected = codelink_deframer_get_rejected(deframer);
     codelink_deframer_destroy(deframer);
     return found;
 }
@@ -188,7 +188,7 @@ TEST(bad_settings_are_refused)
         settings.decode_codeword = decode_with_libfec;
         codelink_error error;
         assert_null(codelink_deframer_create(&settings, &error));
-        assert_error(&error, CODELINK_INVALID, CASES[i].words);
+        assert_error(&error, CODELINK_ERROR_INVALID, CASES[i].words);
     }
 }
 

@@ -103,7 +103,7 @@ TEST(channels_keep_their_probabilities_in_any_chunks)
             keep(codelink_discrete_channel_create(expected, 3, 3, 5, NULL), release_channel);
         codelink_discrete_channel *chunked =
             keep(tabulated ? codelink_discrete_channel_create(expected, 3, 3, 5, NULL)
-                           : codelink_binary_channel_create(0.1, 0.2, 5, NULL),
+                           : codelink_discrete_channel_create_binary(0.1, 0.2, 5, NULL),
                  release_channel);
         uint8_t *out = scratch(TRIALS);
         uint8_t *again = scratch(TRIALS);
@@ -141,14 +141,14 @@ TEST(bad_settings_and_bytes_are_refused)
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
         assert_null(codelink_detector_create(&cases[i].settings, &error));
-        assert_error(&error, CODELINK_INVALID, cases[i].words);
+        assert_error(&error, CODELINK_ERROR_INVALID, cases[i].words);
     }
-    assert_null(codelink_binary_channel_create(0.6, 0.6, 0, &error));
+    assert_null(codelink_discrete_channel_create_binary(0.6, 0.6, 0, &error));
     uint8_t byte = 3;
     assert_false(codelink_discrete_channel_process(
-        keep(codelink_binary_channel_create(0, 0, 0, NULL), release_channel), &byte, 1, &byte,
-        &error));
-    assert_error(&error, CODELINK_INVALID, "below 3, not 3");
+        keep(codelink_discrete_channel_create_binary(0, 0, 0, NULL), release_channel), &byte, 1,
+        &byte, &error));
+    assert_error(&error, CODELINK_ERROR_INVALID, "below 3, not 3");
 }
 
 int main(void)

@@ -114,7 +114,7 @@ static void check_refused(const char *name, size_t bits, const char *mode, const
     codelink_error error = {0};
     assert_null(codelink_code_create(
         name, &(codelink_code_settings){.frame_bits = bits, .mode = mode}, &error));
-    assert_error(&error, CODELINK_INVALID, words);
+    assert_error(&error, CODELINK_ERROR_INVALID, words);
 }
 
 TEST(a_missing_tail_is_explained)
@@ -173,9 +173,9 @@ TEST(sizes_are_checked)
     codelink_code *code = make_code("ccsds", 100, NULL, NULL);
     assert_false(codelink_code_set_k(code, 101, &error));
     assert_false(codelink_code_set_n(code, 12, &error));
-    assert_error(&error, CODELINK_INVALID, "the shortest frame has 14");
+    assert_error(&error, CODELINK_ERROR_INVALID, "the shortest frame has 14");
     assert_false(codelink_code_set_n(code, 41, &error));
-    assert_error(&error, CODELINK_INVALID, "40 and 42");
+    assert_error(&error, CODELINK_ERROR_INVALID, "40 and 42");
     assert_int_equal(codelink_code_k(code), 100);
 }
 

@@ -225,7 +225,7 @@ TEST(erasures_decode_exactly_when_peeling_does)
                 hard[i] = random_below(100) < 40 ? CODELINK_ERASED : hard[i];
             codelink_frame_report report;
             const codelink_decoded out = {scratch(k), NULL, &report};
-            assert_true(codelink_code_decode_into(code, CODELINK_HARD_INPUT, hard, 1, &out, NULL));
+            assert_true(codelink_code_decode_into(code, CODELINK_INPUT_HARD, hard, 1, &out, NULL));
             assert_int_equal(!report.failed, peels(&matrix, hard));
             assert_true(report.failed || !differences(bits, out.bits, k));
             solved += !report.failed;
@@ -284,7 +284,7 @@ TEST(a_frame_of_any_size_is_whole_words_and_a_shortened_one)
     }
     codelink_error error;
     assert_false(codelink_code_set_n(code, 128 + 64, &error));
-    assert_error(&error, CODELINK_INVALID, "too few");
+    assert_error(&error, CODELINK_ERROR_INVALID, "too few");
     assert_int_equal(codelink_code_k(code), 200);
 }
 

@@ -30,6 +30,9 @@ TEST(every_format_gives_the_same_code)
         named("H = [1 0 0 0 1 0 1 0 0 0 0 0; 0 1 0 0 0 1 0 1 0 0 0 0; 0 0 1 1 0 0 0 0 1 0 0 0; "
               "0 1 0 0 0 0 0 0 1 1 0 0; 0 0 1 0 0 0 1 0 0 0 1 0; 1.0 0 0 0 0 0 0 1 0 0 0 1]",
               ""),
+        named("[1 0 0 0 1 0 1 0 0 0 0 0; 0 1 0 0 0 1 0 1 0 0 0 0; 0 0 1 1 0 0 0 0 1 0 0 0;\n"
+              "0 1 0 0 0 0 0 0 1 1 0 0; 0 0 1 0 0 0 1 0 0 0 1 0; 1 0 0 0 0 0 0 1 0 0 0 1]",
+              ""),
         "ldpc:H=100010100000,010001010000,001100001000,010000001100,001000100010,100000010001",
     };
     for (size_t i = 0; i < COUNT(names); i++)
@@ -37,6 +40,8 @@ TEST(every_format_gives_the_same_code)
     assert_int_equal(
         codelink_code_n(make_code(named("4 2 3\n" SHIFTS "1 1 1 0", ""), 0, NULL, NULL)), 9);
     assert_int_equal(codelink_code_k(make_code(named("0+1 2 0", ",z=5"), 0, NULL, NULL)), 10);
+    assert_int_equal(codelink_code_n(make_code(named("2 1 27\n0 5", ""), 0, NULL, NULL)), 54);
+    assert_int_equal(codelink_code_k(make_code(named("3 1 8\n0 5 1", ",z=8"), 0, NULL, NULL)), 16);
 }
 
 TEST(a_broken_file_names_its_line)
@@ -66,6 +71,7 @@ TEST(a_broken_file_names_its_line)
         {"1 0 1 1\n0 1 2 1\n", "", ":2: '2' is not made of 0 and 1"},
         {"NaN,0,1,1\n0,1,0,1\n1,1,0,0\n", "", ":1: 'NaN' is not made of 0 and 1"},
         {"x 1 0 -1\n" SHIFTS, ",z=3", ":1: 'x' is not a shift"},
+        {"l0011\n01110\n00101\n", "", ":1: 'l0011' is not made of 0 and 1"},
         {"1011\n\n011\n", "", ":3: row 2 has 3 bits"},
     };
     for (size_t i = 0; i < COUNT(CASES); i++)

@@ -16,7 +16,7 @@ static void check_refused(const char *name, codelink_status status, const char *
     codelink_error error = {0};
     assert_null(codelink_code_create(name, NULL, &error));
     assert_error(&error, status, words);
-    assert_null(codelink_stream_encoder_create(name, false, NULL));
+    assert_null(codelink_stream_encoder_create(name, NULL, NULL));
     assert_null(codelink_stream_decoder_create(name, NULL, NULL));
 }
 
@@ -25,6 +25,7 @@ TEST(spellings_of_one_code_agree)
     check_same_code(" CONV: 171, ~133 ", "ccsds");
     check_same_code("CCSDS @ 3/4", "conv:171,133@101,110");
     check_same_code("conv:[1 + D^2, 1+d+D^2]", "conv:5,7");
+    check_same_code("ccsds@1,1", "ccsds");
     check_same_code("conv:[D^2,1+D]", "conv:1,6");
 }
 
@@ -82,12 +83,13 @@ TEST(bad_names_are_refused_with_their_cause)
         {"conv:[1,D,1;D,1,1]@1,0,0", "data would be lost"},
     };
     for (size_t i = 0; i < COUNT(CASES); i++)
-        check_refused(CASES[i][0], CODELINK_INVALID, CASES[i][1]);
-    check_refused(NULL, CODELINK_INVALID, "no name");
-    check_refused(memset(scratch(5001), '7', 5000), CODELINK_INVALID, "at most 4095");
-    check_refused("fsm:/no/such@place.fsm", CODELINK_FILE, "/no/such@place.fsm: No such file");
-    check_refused("ldpc:wify-648-1/2", CODELINK_FILE, "did you mean ldpc:wifi-648-1/2?");
-    check_refused("fsm:/", CODELINK_FILE, "directory");
+        check_refused(CASES[i][0], CODELINK_ERROR_INVALID, CASES[i][1]);
+    check_refused(NULL, CODELINK_ERROR_INVALID, "no name");
+    check_refused(memset(scratch(5001), '7', 5000), CODELINK_ERROR_INVALID, "at most 4095");
+    check_refused("fsm:/no/such@place.fsm", CODELINK_ERROR_FILE,
+                  "/no/such@place.fsm: No such file");
+    check_refused("ldpc:wify-648-1/2", CODELINK_ERROR_FILE, "did you mean ldpc:wifi-648-1/2?");
+    check_refused("fsm:/", CODELINK_ERROR_FILE, "directory");
 }
 
 TEST(mangled_names_never_crash)
@@ -128,7 +130,8 @@ TEST(fsm_files_as_people_save_them)
         for (size_t i = 0; PLAIN[i]; i++)
             wide[2 + 2 * i + big] = (uint8_t)PLAIN[i];
         check_same_code(fsm_file(wide, sizeof wide), THREE_STATES);
-        check_refused(fsm_file(wide + 2, sizeof wide - 2), CODELINK_INVALID, "byte-order mark");
+        check_refused(fsm_file(wide + 2, sizeof wide - 2), CODELINK_ERROR_INVALID,
+                      "byte-order mark");
     }
 }
 
@@ -142,13 +145,14 @@ TEST(broken_fsm_files_name_the_line)
         {"2 2 2\n0 1\n0 1\n0 1\nRate 1 0", ":5: 'Rate'"},
         {"2 1 2\n0 0\n0 1\n0 1\n0 1", ":4: '0' is one number more"},
         {"1 4 1\n1 2 3 0\n0 0 0 0", "carries no data"},
+        {"4 1 2\n0 0 0 0\n0 1 0 1", "data would be lost"},
         {"3 1 4\n0 0 0\n0 1 2", "power of two"},
         {"2 99999999999 4", "the number of states"},
-        {"256 65536 4", "the limits are"},
+        {"256 65536 256", "the limits are"},
     };
     for (size_t i = 0; i < COUNT(CASES); i++)
-        check_refused(fsm_text(CASES[i][0]), CODELINK_INVALID, CASES[i][1]);
-    check_refused("fsm:/dev/zero", CODELINK_INVALID, "64 MiB");
+        check_refused(fsm_text(CASES[i][0]), CODELINK_ERROR_INVALID, CASES[i][1]);
+    check_refused("fsm:/dev/zero", CODELINK_ERROR_INVALID, "64 MiB");
 }
 
 TEST(an_unknown_simd_level_is_refused)
@@ -156,7 +160,7 @@ TEST(an_unknown_simd_level_is_refused)
     setenv("CODELINK_SIMD", "mmx", 1);
     codelink_error error;
     assert_null(codelink_code_create("ccsds", NULL, &error));
-    assert_error(&error, CODELINK_INVALID, "CODELINK_SIMD is 'mmx'");
+    assert_error(&error, CODELINK_ERROR_INVALID, "CODELINK_SIMD is 'mmx'");
 }
 
 int main(void)

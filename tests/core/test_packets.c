@@ -144,22 +144,22 @@ TEST(bad_settings_and_packets_are_refused)
     codelink_error error;
     assert_null(codelink_packet_transmitter_create(
         &(codelink_packet_settings){"ccsds", {0}, 1.5, 0}, &error));
-    assert_error(&error, CODELINK_INVALID, "between 2 and 64");
+    assert_error(&error, CODELINK_ERROR_INVALID, "between 2 and 64");
     assert_null(codelink_packet_receiver_create(
         &(codelink_packet_receiver_settings){{"conv:46321,51271,7,7,7", {.frame_bits = 1}, 4, 0},
                                              .sample_rate = 1},
         &error));
-    assert_error(&error, CODELINK_INVALID, "limit of 4194304");
+    assert_error(&error, CODELINK_ERROR_INVALID, "limit of 4194304");
 
     codelink_packet_transmitter *transmitter = codelink_packet_transmitter_create(&USUAL, NULL);
     assert_false(codelink_packet_transmitter_load(transmitter, CODELINK_TEST_PACKET, CODELINK_QPSK,
                                                   NULL, 8193, &error));
-    assert_error(&error, CODELINK_INVALID, "between 0 and 8192");
+    assert_error(&error, CODELINK_ERROR_INVALID, "between 0 and 8192");
     assert_true(codelink_packet_transmitter_load(transmitter, CODELINK_TEST_PACKET, CODELINK_QPSK,
                                                  NULL, 1, &error));
     assert_false(codelink_packet_transmitter_load(transmitter, CODELINK_TEST_PACKET, CODELINK_QPSK,
                                                   NULL, 1, &error));
-    assert_error(&error, CODELINK_INVALID, "not been read");
+    assert_error(&error, CODELINK_ERROR_INVALID, "not been read");
     codelink_packet_transmitter_destroy(transmitter);
 }
 

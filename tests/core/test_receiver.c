@@ -200,7 +200,7 @@ TEST(bad_settings_are_refused)
     for (size_t i = 0; i < COUNT(CASES); i++) {
         codelink_error error;
         assert_null(codelink_receiver_create(&CASES[i].settings, &error));
-        assert_error(&error, CODELINK_INVALID, CASES[i].words);
+        assert_error(&error, CODELINK_ERROR_INVALID, CASES[i].words);
     }
 }
 

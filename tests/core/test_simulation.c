@@ -8,7 +8,7 @@ static void release(void *simulator)
     codelink_simulator_destroy(simulator);
 }
 
-static codelink_simulator *make_simulator(codelink_simulation_settings settings)
+static codelink_simulator *make_simulator(codelink_simulator_settings settings)
 {
     codelink_error error = {0};
     codelink_simulator *simulator = codelink_simulator_create(&settings, &error);
@@ -35,15 +35,16 @@ TEST(uncoded_rates_equal_their_formulas)
     for (codelink_modulation modulation = CODELINK_BPSK; modulation <= CODELINK_16QAM;
          modulation++) {
         codelink_simulator *simulator =
-            make_simulator((codelink_simulation_settings){"none", .modulation = modulation});
+            make_simulator((codelink_simulator_settings){"none", .modulation = modulation});
         const codelink_error_counts counts = run(simulator, 5, 0, 500);
         assert_count(counts.bit_errors,
-                     (double)counts.bits * codelink_uncoded_ber(CODELINK_GAUSSIAN, modulation, 5));
+                     (double)counts.bits *
+                         codelink_uncoded_ber(CODELINK_CHANNEL_GAUSSIAN, modulation, 5));
     }
-    assert_near(codelink_uncoded_ber(CODELINK_GAUSSIAN, CODELINK_BPSK, 9.588), 1e-5, 1e-8);
-    const codelink_error_counts erased =
-        run(make_simulator((codelink_simulation_settings){"none", .channel = CODELINK_ERASURE}),
-            0.1, 0, 200);
+    assert_near(codelink_uncoded_ber(CODELINK_CHANNEL_GAUSSIAN, CODELINK_BPSK, 9.588), 1e-5, 1e-8);
+    const codelink_error_counts erased = run(
+        make_simulator((codelink_simulator_settings){"none", .channel = CODELINK_CHANNEL_ERASURE}),
+        0.1, 0, 200);
     assert_count(erased.bit_errors, 0.05 * (double)erased.bits);
 }
 
@@ -51,22 +52,24 @@ TEST(a_perfect_code_has_its_exact_word_error_rate)
 {
     const double p = gaussian_tail(sqrt(2 * 4.0 / 7 * pow(10, 0.4)));
     const double wrong = 1 - pow(1 - p, 7) - 7 * p * pow(1 - p, 6);
-    codelink_simulation_settings settings = {"hamming:7,4", .channel = CODELINK_GAUSSIAN_HARD};
+    codelink_simulator_settings settings = {"hamming:7,4",
+                                            .channel = CODELINK_CHANNEL_GAUSSIAN_HARD};
     assert_count(run(make_simulator(settings), 4, 0, 200000).frame_errors, 200000 * wrong);
-    settings.channel = CODELINK_SYMMETRIC;
+    settings.channel = CODELINK_CHANNEL_SYMMETRIC;
     assert_count(run(make_simulator(settings), p, 0, 200000).frame_errors, 200000 * wrong);
 }
 
 TEST(counts_do_not_depend_on_how_frames_are_shared_out)
 {
     const struct {
-        codelink_simulation_settings settings;
+        codelink_simulator_settings settings;
         double level;
     } cases[] = {
         {{"conv:7,5@11,10", .code_settings = {.frame_bits = 101}}, 2},
         {{"ldpc:ccsds-128", .modulation = CODELINK_8PSK}, 4},
-        {{"turbo:13,15,k=40", .channel = CODELINK_SYMMETRIC}, 0.12},
-        {{"golay:23,12", .channel = CODELINK_GAUSSIAN_HARD, .modulation = CODELINK_16QAM}, 5},
+        {{"turbo:13,15,k=40", .channel = CODELINK_CHANNEL_SYMMETRIC}, 0.12},
+        {{"golay:23,12", .channel = CODELINK_CHANNEL_GAUSSIAN_HARD, .modulation = CODELINK_16QAM},
+         5},
         {{"conv:7,5", .modulation = CODELINK_QPSK, .waveform = {2, 0.35, 0.1, 20}}, 3},
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
@@ -86,7 +89,7 @@ TEST(counts_do_not_depend_on_how_frames_are_shared_out)
 TEST(a_run_ends_on_the_frame_that_meets_its_quota)
 {
     codelink_simulator *simulator =
-        make_simulator((codelink_simulation_settings){.code = "hamming:7,4"});
+        make_simulator((codelink_simulator_settings){.code = "hamming:7,4"});
     codelink_error_counts counts;
     assert_true(codelink_simulator_run(simulator, 3, 0, 100000, 25, &counts, NULL));
     assert_int_equal(counts.frame_errors, 25);
@@ -97,7 +100,7 @@ TEST(a_run_ends_on_the_frame_that_meets_its_quota)
 TEST(intervals_cover_the_true_rate_of_a_bursty_code)
 {
     codelink_simulator *simulator = make_simulator(
-        (codelink_simulation_settings){"ldpc:ccsds-128", .code_settings = {.iterations = 10}});
+        (codelink_simulator_settings){"ldpc:ccsds-128", .code_settings = {.iterations = 10}});
     enum { RUNS = 200, FRAMES = 200 };
     const codelink_error_counts all = run(simulator, 2.5, 0, (uint64_t)RUNS * FRAMES);
     const double ber = (double)all.bit_errors / (double)all.bits;
@@ -119,8 +122,8 @@ TEST(intervals_cover_the_true_rate_of_a_bursty_code)
 
 TEST(packets_that_are_never_heard_count_as_half_wrong)
 {
-    const codelink_error_counts counts = run(
-        make_simulator((codelink_simulation_settings){"conv:7,5", .waveform = {2}}), -25, 0, 10);
+    const codelink_error_counts counts =
+        run(make_simulator((codelink_simulator_settings){"conv:7,5", .waveform = {2}}), -25, 0, 10);
     assert_true(counts.frames_lost == 10 && 2 * counts.bit_errors == counts.bits);
 }
 

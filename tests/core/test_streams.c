@@ -52,7 +52,8 @@ TEST(the_encoder_does_not_depend_on_chunks)
     const uint8_t *bits = random_bits(BITS);
     size_t count = 0;
     const uint8_t *whole = encode_stream(name, true, bits, BITS, &count);
-    codelink_stream_encoder *encoder = codelink_stream_encoder_create(name, true, NULL);
+    codelink_stream_encoder *encoder =
+        codelink_stream_encoder_create(name, &(codelink_stream_encoder_settings){true}, NULL);
     for (size_t chunk = 1; chunk <= 7; chunk += 6) {
         uint8_t *coded = scratch(count + chunk);
         size_t produced = 0;

@@ -246,7 +246,7 @@ TEST(other_bytes_are_not_hard_decisions)
     uint8_t bit = 0;
     assert_false(codelink_code_decode_hard(make_code("none", 1, NULL, NULL), (uint8_t[]){255}, 1,
                                            &bit, &error));
-    assert_error(&error, CODELINK_INVALID, "not 255");
+    assert_error(&error, CODELINK_ERROR_INVALID, "not 255");
 }
 
 enum { THREADS = 8, THREAD_FRAMES = 40 };

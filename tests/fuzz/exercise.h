@@ -19,7 +19,7 @@ static inline void exercise(const char *name, codelink_code_settings settings)
     codelink_error error = {0};
     codelink_code *code = codelink_code_create(name, &settings, &error);
     if (!code &&
-        (error.status == CODELINK_OK || error.status == CODELINK_MEMORY || !error.message[0]))
+        (error.status == CODELINK_OK || error.status == CODELINK_ERROR_MEMORY || !error.message[0]))
         abort();
     if (code && codelink_code_n(code) <= LONGEST_TRIED && codelink_code_k(code) <= LONGEST_TRIED) {
         uint8_t bits[LONGEST_TRIED];
@@ -28,12 +28,12 @@ static inline void exercise(const char *name, codelink_code_settings settings)
         for (size_t i = 0; i < LONGEST_TRIED; i++)
             bits[i] = i % 3 == 0;
         codelink_code_encode(code, bits, 1, coded);
-        if (!codelink_code_decode_into(code, CODELINK_HARD_INPUT, coded, 1,
+        if (!codelink_code_decode_into(code, CODELINK_INPUT_HARD, coded, 1,
                                        &(codelink_decoded){bits, posteriors, NULL}, NULL))
             abort();
         if (codelink_code_k(code) <= 12 && codelink_code_n(code) <= 24)
             codelink_analysis_destroy(codelink_analysis_create(
-                name, &(codelink_analysis_settings){.code = settings}, NULL));
+                name, &(codelink_analysis_settings){.code_settings = settings}, NULL));
     }
     codelink_code_destroy(code);
 }

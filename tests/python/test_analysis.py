@@ -207,7 +207,7 @@ def test_a_name_in_a_diagram_stays_text(tmp_path, monkeypatch):
 @pytest.mark.parametrize("arguments, words", [
     ("", "name one code"), ("conv:79,109", "octal"), ("ccsds --diagram state", "limit is 32"),
     ("ccsds --diagram tanner", "LDPC"), ("hamming:7,4 --diagram tree", "trellis code"),
-    ("ccsds --diagram encoder -o x.gif", ".svg"), ("ccsds -o x.svg", "need --diagram"),
+    ("ccsds --diagram encoder -o x.gif", ".svg"), ("ccsds -o x.svg", "for --diagram"),
     ("conv:5,7 --diagram trellis --received 101", "coded bits"), ("ccsds --ebn0 3:1:1", "FIRST"),
     ("ccsds --probability 2", "chance"), (f"{shlex.quote(THREE_STATES)} --reference 2", "bits"),
 ])

@@ -8,7 +8,7 @@ import pmt
 import pytest
 from gnuradio import blocks, codelink, gr
 
-from flowgraphs import messages_from, run_blocks
+from flowgraphs import make_tag, messages_from, run_blocks
 
 RANDOM = np.random.default_rng(1)
 BITS = RANDOM.integers(0, 2, 300_000, dtype=np.uint8)
@@ -142,7 +142,7 @@ def test_dropped_samples_are_reported_and_the_link_recovers():
     run_blocks(samples, codelink.receiver("qpsk", 4, 1), codelink.stream_decoder("ccsds", "qpsk"),
                counter)
     status = counter.status()
-    assert status["aligned"] and status["slips"] >= 1 and status["frames_lost"] >= 1
+    assert status["pattern_locked"] and status["slips"] >= 1 and status["frames_lost"] >= 1
     assert status["bits_lost"] - status["bits_inserted"] == 250
     assert status["bit_errors"] < 400
 
@@ -159,6 +159,39 @@ def test_tags_keep_their_place():
     flowgraph.run()
     assert [[tag.offset for tag in sink.tags()] for sink in (soft, symbols, bits)] == [
         [12_000], [6000], [6000]]
+
+
+@pytest.mark.parametrize("make, types, ratio", [
+    (lambda: codelink.encoder("hamming:7,4"), "bb", 7 / 4),
+    (lambda: codelink.encoder("repeat:100+repeat:3"), "bb", 300),
+    (lambda: codelink.decoder("ldpc:ccsds-128"), "fb", 1 / 2),
+    (lambda: codelink.bcjr_decoder("ccsds@2/3", mode="streaming"), "ff", 2 / 3),
+    (lambda: codelink.stream_encoder("ccsds@3/4"), "bb", 4 / 3),
+    (lambda: codelink.mapper("8psk"), "bc", 1 / 3),
+    (lambda: codelink.demapper("16qam"), "cf", 4),
+    (lambda: codelink.pulse_shaper(2.5), "cc", 2.5),
+    (lambda: codelink.matched_filter(6), "cc", 1 / 6),
+    (lambda: codelink.repeat_combiner(3), "ff", 1 / 3),
+    (lambda: codelink.gaussian_detector([[0, 0], [1, 1]], 1), "fb", 1 / 2),
+])
+def test_tags_follow_the_rate(make, types, ratio):
+    source = getattr(blocks, f"vector_source_{types[0]}")
+    sink = getattr(blocks, f"vector_sink_{types[1]}")()
+    flowgraph = gr.top_block()
+    flowgraph.connect(source([0] * 3840, tags=[make_tag(1920, "mark", 1)]), make(), sink)
+    flowgraph.run()
+    assert [tag.offset for tag in sink.tags()] == [round(1920 * ratio)]
+
+
+def test_a_tag_stays_on_its_sample_when_the_clock_is_changed():
+    channel, sink = codelink.channel(1, 1, np.inf, clock_ppm=-3000), blocks.vector_sink_c()
+    impulse = (np.arange(100_000) == 90_000).astype(complex)
+    flowgraph = gr.top_block()
+    flowgraph.connect(blocks.vector_source_c(impulse.tolist(), tags=[make_tag(90_000, "mark", 1)]),
+                      channel, sink)
+    channel.set_clock_ppm(5000)
+    flowgraph.run()
+    assert [tag.offset for tag in sink.tags()] == [np.argmax(np.abs(sink.data()))]
 
 
 def test_setters_take_effect_and_refuse_bad_values():

@@ -58,6 +58,21 @@ def test_a_disk_that_fills_up_under_a_file(command, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("command, words", [
+    ("link --headless --attenuation 9", "--attenuation is for a Pluto"),
+    ("link --headless --packet-bytes 9", "--packet-bytes is for --packets"),
+    (f"rx {CAPTURE} --modulation qpsk", "need --sync"),
+    (f"rx {CAPTURE} --sync 1ACF --timeout 3", "--timeout is for packets"),
+    ("decode --code ccsds --modulation qpsk 11", "for --align"),
+    ("analyze conv:7,5 --diagram state --full", "not a diagram"),
+    ("encode --code ccsds 1 -o ''", "name is empty"),
+    ("link --bits " + "9" * 400, "whole number"),
+    ("sim --code ccsds --waveform --samples-per-symbol 2 --offset 140k --ebn0 9", "-0.5 and 0.5")],
+    ids=lambda text: text[:20])
+def test_an_option_that_cannot_work_is_refused(command, words):
+    assert_refused(run(command), words)
+
+
 def is_at_work(process):
     """Past loading, during which Ctrl-C has its default effect."""
     status = Path(f"/proc/{process.pid}/status").read_text()
@@ -84,6 +99,18 @@ def test_ctrl_c(command, tmp_path):
             process.kill()
         assert b"Traceback" not in process.stderr.read()
     assert status == 130
+
+
+def test_being_terminated_leaves_no_draft(tmp_path):
+    with subprocess.Popen("codelink encode --code ccsds --input-format packed -o out".split(),
+                          cwd=tmp_path, stdin=subprocess.PIPE) as process:
+        while not list(tmp_path.glob("*/output")):
+            assert process.poll() is None
+            time.sleep(0.02)
+        time.sleep(0.1)
+        process.terminate()
+        assert process.wait(20) == 130
+    assert not list(tmp_path.iterdir())
 
 
 HUGE = 4_000_000_000

@@ -115,6 +115,7 @@ def test_every_block_runs_with_its_defaults(tmp_path, screen, emulate):
 @pytest.mark.parametrize("kind, parameters", [
     ("codelink_stream_decoder", {"code": "conv:79,109"}),
     ("codelink_encoder", {"code": "rsc:13,15", "mode": "tail-biting", "frame_bits": "70"}),
+    ("variable_codelink_fec_decoder", {"mode": "streaming", "algorithm": "log-map"}),
     ("codelink_receiver", {"symbol_rate": "samp_rate"}),
     ("codelink_pluto_sink", {"frequency_hz": "915e6"}),
     ("codelink_deframer", {"sync": "'); print('"}),
@@ -128,7 +129,8 @@ def test_asserts_stop_bad_settings(tmp_path, screen, kind, parameters):
 
 def test_the_bcjr_block_grows_ports(tmp_path, screen):
     graph = yaml.safe_load(flowgraph_of(
-        {"codelink_bcjr_decoder": {"priors": "True", "coded_output": "True"}}))
+        {"codelink_bcjr_decoder": {"priors": "True", "coded_output": "True", "mode": "streaming",
+                                   "frame_bits": "1024"}}))
     graph["blocks"].append(block("more", "blocks_null_sink", type="float"))
     graph["connections"] += [["bcjr_decoder_source_0", "0", "bcjr_decoder", "1"],
                              ["bcjr_decoder", "1", "more", "0"]]

@@ -48,7 +48,7 @@ def test_the_receiver_loses_less_than_three_tenths_of_a_db(modulation, offset, r
 
 def test_a_fixed_receiver_can_only_guess():
     result = link("--offset 312.5k --ebn0 10 --no-carrier-correction --bits 1e5")
-    assert not result["aligned"]
+    assert not result["pattern_locked"]
     assert result["ber"] == pytest.approx(0.5, abs=0.02)
     assert link("--ebn0 10 --no-carrier-correction --bits 1e5")["bit_errors"] == 0
 
@@ -87,6 +87,10 @@ def test_without_a_display_it_prints_and_bounds_zero_errors():
     text = output("link --ebn0 9 --seconds 0.4", env=bare).decode()
     assert "0 errors in 100,000 bits" in text
     assert "below 3.0e-05" in text
+
+
+def test_a_slow_stream_ends_near_its_time():
+    assert b"Bit errors" in output("link --headless --baud 100 --seconds 0.1", timeout=20)
 
 
 def test_memory_does_not_grow_with_the_stream():

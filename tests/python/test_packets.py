@@ -85,6 +85,45 @@ def test_pdus_go_through_with_tags_and_metadata(capfd):
     assert metadata["corrected_bits"] / metadata["coded_bits"] == pytest.approx(0.029, abs=0.003)
 
 
+def bursts_of(payloads):
+    samples, tags, _ = transmit(list(map(pdu, payloads)))
+    return np.split(samples, [tag.offset for tag in tags if str(tag.key) == "tx_sob"][1:])
+
+
+def test_packets_behind_one_that_was_cut_short_come_out_before_the_end():
+    long, *short = bursts_of([DATA[:8000], b"one", b"two"])[:3]
+    for _ in range(10):
+        store, receiver = blocks.message_debug(), codelink.packet_receiver(8, 1)
+        run_blocks(np.concatenate([long[:9000], *short, np.zeros(3000, "c8")]), receiver,
+                   prepare=lambda graph: graph.msg_connect(receiver, "packets", store, "store"))
+        assert store.num_messages() == 2
+
+
+def test_a_packet_that_is_heard_twice_is_no_loss():
+    bursts = bursts_of([b"x"] * 6)
+    receiver = codelink.packet_receiver(8, 1)
+    run_blocks(np.concatenate(bursts[:5] + bursts[4:]), receiver)
+    assert [receiver.status()[key] for key in ("frames", "frames_lost", "restarts")] == [7, 0, 0]
+
+
+def test_nothing_is_queued_after_the_end():
+    transmitter = codelink.packet_transmitter()
+    assert transmitter.send(b"x", float("inf"))
+    transmitter.finish()
+    flowgraph = gr.top_block()
+    flowgraph.connect(transmitter, blocks.null_sink(8))
+    flowgraph.run()
+    with pytest.raises(ValueError, match="finished"):
+        transmitter.send(b"y")
+
+
+def test_a_recording_holds_its_mode_and_never_overwrites_its_input(tmp_path):
+    output("tx - --mode tail-biting --record a", input=DATA[:3000], cwd=tmp_path)
+    assert_refused(run("tx a.sigmf-data --record a", cwd=tmp_path), "would overwrite")
+    assert output("rx a", cwd=tmp_path) == DATA[:3000]
+    assert run("rx a --mode terminated", cwd=tmp_path).returncode == 1
+
+
 def test_a_capture_of_format_1_still_reads():
     assert output("rx", ROOT / "tests/captures/format-1.sigmf-meta") == (
         b"Frame format 1: BPSK, QPSK, 8PSK and 16QAM.\n")

@@ -9,6 +9,7 @@ import shutil
 import signal
 import subprocess
 
+import numpy as np
 import pytest
 from gnuradio import codelink
 from gnuradio.codelink.curves.curve import Curve, Setup
@@ -81,6 +82,19 @@ def test_a_file_is_added_to_and_not_run_again(tmp_path):
     assert [(point["code"], point["ebn0_db"]) for point in points] == [
         ("repeat:3", 1), ("repeat:3", 2), ("conv:7,5", 2)]
     assert (points[0]["bits"], points[0]["frames"]) == (fresh["bits"] + 1, fresh["frames"])
+
+
+def test_numpy_values_and_path_objects(tmp_path):
+    results = codelink.simulate("ccsds", np.float32(3), frame_bits=np.int64(100), hard=1,
+                                seed=np.int64(3), bits=1000, path=tmp_path / "r.json")
+    results.save_csv(tmp_path / "r.csv")
+    assert codelink.Results.load(tmp_path / "r.json").points == results.points
+    assert [point["ebn0_db"] for point in results.points] == [3]
+
+
+def test_the_frames_that_a_stream_is_counted_in_do_not_change_its_loss():
+    swept = json.loads(output("link --sweep 3 --bits 1e6 --frame-bits 16 --json"))
+    assert abs(swept["loss_db"]) < 0.15
 
 
 def test_a_changed_code_is_not_resumed(tmp_path):

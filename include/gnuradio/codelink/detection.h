@@ -10,15 +10,16 @@
 namespace gr::codelink
 {
 
-using matrix = std::vector<std::vector<double>>;
+using real_matrix = std::vector<std::vector<double>>;
 
 // Floats in, `repeats` signal vectors at a time; the number of a hypothesis out.
 class CODELINK_BLOCKS_API gaussian_detector : virtual public gr::sync_decimator
 {
 public:
     using sptr = std::shared_ptr<gaussian_detector>;
-    static sptr make(const matrix &signals, double noise_variance,
-                     const std::vector<double> &priors, const matrix &penalties, size_t repeats);
+    static sptr make(const real_matrix &signals, double noise_variance,
+                     const std::vector<double> &priors, const real_matrix &penalties,
+                     size_t repeats);
     virtual void set_noise_variance(double variance) = 0;
 };
 
@@ -27,8 +28,8 @@ class CODELINK_BLOCKS_API discrete_detector : virtual public gr::sync_decimator
 {
 public:
     using sptr = std::shared_ptr<discrete_detector>;
-    static sptr make(const matrix &likelihoods, const std::vector<double> &priors,
-                     const matrix &penalties, size_t repeats);
+    static sptr make(const real_matrix &likelihoods, const std::vector<double> &priors,
+                     const real_matrix &penalties, size_t repeats);
 };
 
 // The mean of each `repeats` runs of `length` floats.
@@ -43,7 +44,7 @@ class CODELINK_BLOCKS_API discrete_channel : virtual public gr::sync_block
 {
 public:
     using sptr = std::shared_ptr<discrete_channel>;
-    static sptr make(const matrix &transitions, uint64_t seed);
+    static sptr make(const real_matrix &transitions, uint64_t seed);
 };
 
 // Flips each bit with this probability.

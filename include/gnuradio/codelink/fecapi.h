@@ -14,11 +14,13 @@ namespace gr::codelink
 CODELINK_BLOCKS_API gr::fec::generic_encoder::sptr
 fec_encoder(const std::string &code, size_t frame_bits, const std::string &mode);
 
-// `input` is "float", or "uchar" for the bytes that gr-fec's own depuncturing needs.
+// `input` is "float", or "uchar" for the bytes that gr-fec's own depuncturing needs. gr-fec's
+// blocks call rate() and then give set_frame_size a packet's length times that, so it is read that
+// way straight after rate(), and as information bits otherwise.
 CODELINK_BLOCKS_API gr::fec::generic_decoder::sptr
 fec_decoder(const std::string &code, size_t frame_bits, const std::string &mode,
-            const std::string &algorithm, unsigned iterations, bool early_stop,
-            const std::string &input);
+            const std::string &algorithm, const std::string &input, unsigned iterations,
+            bool early_stop);
 
 } // namespace gr::codelink
 

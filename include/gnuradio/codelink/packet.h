@@ -26,7 +26,7 @@ public:
     virtual double code_rate(size_t packet_bytes) = 0;
 
     // Queues a packet. Unlike the port, it holds the caller back while the queue is long: false if
-    // that lasted `timeout` seconds.
+    // that lasted `timeout` seconds. After `finish` it throws.
     virtual bool send(const std::vector<uint8_t> &data, double timeout) = 0;
     // Sends what is queued, then the end of the transfer, and ends the stream. So does pmt::PMT_EOF
     // on the port.
@@ -42,8 +42,8 @@ public:
     using sptr = std::shared_ptr<packet_receiver>;
     static sptr make(double sample_rate, double symbol_rate, const std::string &code,
                      double rolloff, size_t frame_bits, const std::string &mode,
-                     const std::string &algorithm, double max_offset_hz, bool from_start,
-                     unsigned iterations);
+                     const std::string &algorithm, unsigned iterations, double max_offset_hz,
+                     bool from_start);
     virtual void reset() = 0;
     // Says how many test packets were sent in all, so that those not heard count as lost.
     virtual void settle(uint64_t packets, size_t test_bytes) = 0;

@@ -3,6 +3,7 @@
 
 #include "analysis/equivalent.h"
 #include "base/error.h"
+#include "code/names.h"
 #include "trellis/puncturing.h"
 
 #include <stdio.h>
@@ -13,7 +14,7 @@ void cl_note_missing(codelink_analysis *analysis, const char *what, const codeli
 {
     const size_t room = sizeof reason->message + 100;
     char *note = CL_TAKE(&analysis->pool, char, room);
-    analysis->out_of_memory |= reason->status == CODELINK_MEMORY;
+    analysis->out_of_memory |= reason->status == CODELINK_ERROR_MEMORY;
     if (note && analysis->facts.note_count < CL_MOST_NOTES) {
         snprintf(note, room, "No %s: %s.", what, reason->message);
         analysis->notes[analysis->facts.note_count++] = note;
@@ -39,7 +40,7 @@ static bool analyse_trellis(codelink_analysis *analysis, const cl_trellis *trell
     codelink_facts *facts = &analysis->facts;
     facts->k = (size_t)trellis->puncturing.period * trellis->input_bits;
     facts->n = trellis->puncturing.sent_bits;
-    if (!settings->code.frame_bits)
+    if (!settings->code_settings.frame_bits)
         facts->rate = (double)facts->k / (double)facts->n;
     cl_describe_trellis(analysis, trellis);
     return cl_analyse_paths(analysis, trellis, settings, error);
@@ -121,7 +122,7 @@ codelink_analysis *codelink_analysis_create(const char *name,
     codelink_analysis *analysis = cl_object_create(sizeof *analysis, error);
     if (!analysis)
         return NULL;
-    analysis->code = create_encoder(name, chosen.code, error);
+    analysis->code = create_encoder(name, chosen.code_settings, error);
     if (analysis->code && analyse(analysis, &chosen, error) &&
         cl_pool_check(&analysis->pool, error) &&
         (!analysis->out_of_memory || CL_NO_MEMORY(error))) {
@@ -143,7 +144,7 @@ void codelink_analysis_destroy(codelink_analysis *analysis)
     cl_object_destroy(analysis);
 }
 
-const codelink_facts *codelink_analysis_facts(const codelink_analysis *analysis)
+const codelink_facts *codelink_analysis_get_facts(const codelink_analysis *analysis)
 {
     return &analysis->facts;
 }

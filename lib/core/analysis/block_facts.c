@@ -17,7 +17,7 @@ static const cl_block_code *linear_form(codelink_analysis *analysis, const cl_bl
     codelink_error reason = {0};
     if (basis && cl_block_basis(code, basis, &reason) == code->k)
         analysis->span = cl_block_from_generator(basis, code->k, n, &reason);
-    analysis->out_of_memory |= reason.status == CODELINK_MEMORY;
+    analysis->out_of_memory |= reason.status == CODELINK_ERROR_MEMORY;
     return analysis->span;
 }
 
@@ -149,7 +149,7 @@ static void measure(codelink_analysis *analysis, const cl_block_code *code)
         analysis->spectrum = neighbours;
         return;
     }
-    cl_report(&reason, CODELINK_INVALID, "only weights up to %zu could be counted",
+    cl_report(&reason, CODELINK_ERROR_INVALID, "only weights up to %zu could be counted",
               neighbours.length - 1);
     cl_note_missing(analysis, "bound", &reason);
 }

@@ -81,7 +81,7 @@ bool codelink_analysis_bounds(const codelink_analysis *analysis, codelink_channe
         bounds->bhattacharyya_wer = total((series){spectrum, false, NULL, log_z}, spectrum->steps);
     }
     if (analysis->block.corrected &&
-        (channel == CODELINK_GAUSSIAN_HARD || channel == CODELINK_SYMMETRIC))
+        (channel == CODELINK_CHANNEL_GAUSSIAN_HARD || channel == CODELINK_CHANNEL_SYMMETRIC))
         bounds->exact_wer =
             exact_word_errors(analysis->block.corrected, analysis->facts.n, binary.chance);
     return true;

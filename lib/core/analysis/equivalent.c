@@ -3,6 +3,7 @@
 
 #include "analysis/generators.h"
 #include "base/error.h"
+#include "code/names.h"
 #include "trellis/puncturing.h"
 
 #include <string.h>
@@ -78,8 +79,9 @@ cl_trellis *cl_equivalent_trellis(const cl_structure *chain, codelink_error *err
         inputs++;
     const size_t outputs = chain_length(chain, inputs);
     if (!outputs || outputs > CL_MAX_OUTPUT_BITS) {
-        cl_report(error, CODELINK_INVALID, "the sizes do not line up within %d bits in and %d out",
-                  CL_MAX_INPUT_BITS, CL_MAX_OUTPUT_BITS);
+        cl_report(error, CODELINK_ERROR_INVALID,
+                  "the sizes do not line up within %d bits in and %d out", CL_MAX_INPUT_BITS,
+                  CL_MAX_OUTPUT_BITS);
         return NULL;
     }
     cl_trellis *whole = cl_trellis_create(states, inputs, (unsigned)outputs, error);
@@ -131,7 +133,7 @@ cl_block_code *cl_equivalent_block(codelink_code *code, codelink_error *error)
     const cl_frame_size size = code->frame.size;
     const bool linear = is_linear(code);
     if (size.n > MOST_BITS || (!linear && size.k > CL_MAX_CODEBOOK_BITS)) {
-        cl_report(error, CODELINK_INVALID,
+        cl_report(error, CODELINK_ERROR_INVALID,
                   "the frame is (%zu,%zu); the limits are n = %d and, if it is not linear, k = %d",
                   size.n, size.k, MOST_BITS, CL_MAX_CODEBOOK_BITS);
         return NULL;

@@ -10,10 +10,10 @@ static const struct {
     const char *noun;
     double best, worst;
 } LEVELS[] = {
-    [CODELINK_GAUSSIAN] = {"Eb/N0 in dB", 60, -30},
-    [CODELINK_GAUSSIAN_HARD] = {"Eb/N0 in dB", 60, -30},
-    [CODELINK_SYMMETRIC] = {"the chance of a flip", 0, 0.5},
-    [CODELINK_ERASURE] = {"the chance of an erasure", 0, 1},
+    [CODELINK_CHANNEL_GAUSSIAN] = {"Eb/N0 in dB", 60, -30},
+    [CODELINK_CHANNEL_GAUSSIAN_HARD] = {"Eb/N0 in dB", 60, -30},
+    [CODELINK_CHANNEL_SYMMETRIC] = {"the chance of a flip", 0, 0.5},
+    [CODELINK_CHANNEL_ERASURE] = {"the chance of an erasure", 0, 1},
 };
 
 bool codelink_check_level(codelink_channel_kind channel, double level, codelink_error *error)
@@ -32,7 +32,7 @@ static double normal_tail(double x)
 
 cl_binary_channel cl_binary_channel_at(codelink_channel_kind kind, double level, double rate)
 {
-    if (kind == CODELINK_SYMMETRIC || kind == CODELINK_ERASURE)
+    if (kind == CODELINK_CHANNEL_SYMMETRIC || kind == CODELINK_CHANNEL_ERASURE)
         return (cl_binary_channel){kind, NAN, level};
     const double esn0 = rate * pow(10, level / 10);
     return (cl_binary_channel){kind, esn0, normal_tail(sqrt(2 * esn0))};
@@ -40,16 +40,17 @@ cl_binary_channel cl_binary_channel_at(codelink_channel_kind kind, double level,
 
 double cl_overlap(cl_binary_channel channel)
 {
-    if (channel.kind == CODELINK_GAUSSIAN)
+    if (channel.kind == CODELINK_CHANNEL_GAUSSIAN)
         return exp(-channel.esn0);
     const double p = channel.chance;
-    return channel.kind == CODELINK_ERASURE ? p : 2 * sqrt(p * (1 - p));
+    return channel.kind == CODELINK_CHANNEL_ERASURE ? p : 2 * sqrt(p * (1 - p));
 }
 
 double cl_log_choices(size_t from, size_t chosen)
 {
-    return lgamma((double)from + 1) - lgamma((double)chosen + 1) -
-           lgamma((double)(from - chosen) + 1);
+    int sign = 0;
+    return lgamma_r((double)from + 1, &sign) - lgamma_r((double)chosen + 1, &sign) -
+           lgamma_r((double)(from - chosen) + 1, &sign);
 }
 
 // With ties counting half, an even distance does as well as the odd one below it.
@@ -69,9 +70,9 @@ static double log_majority_flipped(double p, size_t distance)
 
 double cl_log_confusion(cl_binary_channel channel, size_t distance)
 {
-    if (channel.kind == CODELINK_ERASURE)
+    if (channel.kind == CODELINK_CHANNEL_ERASURE)
         return (double)distance * log(channel.chance) - log(2);
-    if (channel.kind != CODELINK_GAUSSIAN)
+    if (channel.kind != CODELINK_CHANNEL_GAUSSIAN)
         return log_majority_flipped(channel.chance, distance);
     const double x = sqrt(2 * (double)distance * channel.esn0);
     // Past 35 the tail would underflow, and its asymptote is within 0.1% above it.
@@ -96,9 +97,9 @@ double cl_level_where(double (*noisiness)(cl_binary_channel), double target,
 static double equivocation(cl_binary_channel channel)
 {
     const double p = channel.chance;
-    if (channel.kind == CODELINK_ERASURE)
+    if (channel.kind == CODELINK_CHANNEL_ERASURE)
         return p;
-    if (channel.kind != CODELINK_GAUSSIAN)
+    if (channel.kind != CODELINK_CHANNEL_GAUSSIAN)
         return p > 0 ? -p * log2(p) - (1 - p) * log2(1 - p) : 0;
     // A soft value has mean 4 Es/N0 and twice that variance.
     const double mean = 4 * channel.esn0;
@@ -115,7 +116,7 @@ double codelink_shannon_limit(codelink_channel_kind channel, double rate)
 {
     if (!(rate > 0))
         return NAN;
-    if (rate >= 1 && channel <= CODELINK_GAUSSIAN_HARD)
+    if (rate >= 1 && channel <= CODELINK_CHANNEL_GAUSSIAN_HARD)
         return INFINITY;
     return cl_level_where(equivocation, 1 - rate, channel, rate);
 }
@@ -139,9 +140,9 @@ double codelink_uncoded_ber(codelink_channel_kind channel, codelink_modulation m
                             double level)
 {
     const cl_binary_channel binary = cl_binary_channel_at(channel, level, 1);
-    if (channel == CODELINK_ERASURE)
+    if (channel == CODELINK_CHANNEL_ERASURE)
         return level / 2;
-    if (channel == CODELINK_SYMMETRIC || modulation <= CODELINK_QPSK)
+    if (channel == CODELINK_CHANNEL_SYMMETRIC || modulation <= CODELINK_QPSK)
         return binary.chance;
     // Points 1, 2, 3 and 4 places away differ in 1, 2, 2 and 2 bits on average.
     if (modulation == CODELINK_8PSK)

@@ -111,8 +111,13 @@ static void count_detours(codelink_analysis *analysis, const cl_detours *graph,
     spectrum->steps = graph->cycle_steps;
     spectrum->bits = graph->cycle_steps * facts->input_bits;
     cl_list_spectrum(analysis, spectrum, rows);
+    if (analysis->facts.spectrum_rows < rows &&
+        spectrum->at[spectrum->length - 1].paths + spectrum->at[spectrum->length - 2].paths > 0)
+        cl_note_missing(analysis, "further rows of the spectrum",
+                        &(codelink_error){
+                            .message = "it is counted over 960 distances, and up to 2^600 paths"});
     if (facts->states > MAX_TRANSFER_STATES)
-        cl_report(&reason, CODELINK_INVALID, "the limit is %d states", MAX_TRANSFER_STATES);
+        cl_report(&reason, CODELINK_ERROR_INVALID, "the limit is %d states", MAX_TRANSFER_STATES);
     if (reason.status || !cl_transfer_function(graph, survey, &facts->numerator,
                                                &facts->denominator, &analysis->pool, &reason))
         cl_note_missing(analysis, "transfer function", &reason);

@@ -21,6 +21,13 @@ bool cl_looks_like_bit_rows(const char *parameters)
     return !parameters[strspn(parameters, "01,;[] \t")];
 }
 
+static bool gap_holds(const char *gap, const cl_text *next, const char *characters)
+{
+    while (gap < next->word && !strchr(characters, *gap))
+        gap++;
+    return gap < next->word;
+}
+
 // The characters between two words that end a row; NULL if every word is a row.
 static const char *find_row_ends(const cl_text *text)
 {
@@ -28,27 +35,24 @@ static const char *find_row_ends(const cl_text *text)
     if (!cl_text_next(&ahead))
         return "\n";
     const cl_text first = ahead;
+    const bool joined = first.word_length > 1 && is_digits_of_bits(&first);
     bool marked = false;
+    bool unmarked = false;
     for (const char *gap = ahead.cursor; cl_text_next(&ahead); gap = ahead.cursor) {
-        if (ahead.line != first.line)
-            return "\n";
-        marked |= gap + strcspn(gap, ";]01") < ahead.word;
+        if (!gap_holds(gap, &ahead, "\n"))
+            *(gap_holds(gap, &ahead, ";]") ? &marked : &unmarked) = true;
     }
-    if (marked)
-        return ";]";
-    return first.word_length > 1 && is_digits_of_bits(&first) ? NULL : "\n";
+    const bool one_line = ahead.line == first.line;
+    // Semicolons between all the single bits of several lines are a spreadsheet's.
+    if (marked && (one_line || unmarked || joined))
+        return ";]\n";
+    return one_line && joined ? NULL : "\n";
 }
 
 static bool row_ends_here(const cl_text *text, const char *row_ends)
 {
     cl_text ahead = *text;
-    if (!row_ends || !cl_text_next(&ahead))
-        return true;
-    for (const char *at = text->cursor; at < ahead.word; at++) {
-        if (strchr(row_ends, *at))
-            return true;
-    }
-    return false;
+    return !row_ends || !cl_text_next(&ahead) || gap_holds(text->cursor, &ahead, row_ends);
 }
 
 static bool read_rows(cl_text *text, cl_bit_rows *rows, codelink_error *error)

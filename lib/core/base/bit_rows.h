@@ -14,8 +14,8 @@ typedef struct {
 // Whether the current word is bits, such as 0110, or one written as a number, such as 1.0.
 bool cl_word_is_bits(const cl_text *text);
 
-// Reads to the end. A row is a line. If there is only one line, rows end at its semicolons or
-// closing brackets, or, where it has none, each word of several bits is a row.
+// Reads to the end. A row ends with its line, and at a semicolon or closing bracket between rows.
+// On a single line without those, each word of several bits is a row.
 cl_bit_rows *cl_bit_rows_read(cl_text *text, codelink_error *error);
 
 // Whether these parameters of a code name are such rows, and not a path.

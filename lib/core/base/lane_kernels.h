@@ -12,6 +12,13 @@ typedef struct {
     _Alignas(CL_LANES) uint8_t lane[CL_LANES];
 } cl_row;
 
+// Whether what `quantise` returned means a few huge values, or a deep fade. On Gaussian noise
+// alone, 1.3 of 64 are faint on average.
+static inline bool cl_too_faint(unsigned faint, size_t count)
+{
+    return faint > 15 || faint > count / 4;
+}
+
 struct cl_lane_kernels {
     // The sum of the finite magnitudes, and how many of them are not zero.
     float (*measure)(const float *soft, size_t count, size_t *nonzero);

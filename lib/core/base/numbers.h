@@ -97,4 +97,10 @@ static inline uint64_t cl_hash(uint64_t value)
     return value ^ value >> 31;
 }
 
+// Word `index` of a key's endless sequence.
+static inline uint64_t cl_random_word(uint64_t key, uint64_t index)
+{
+    return cl_hash(key + index * CL_HASH_STEP);
+}
+
 #endif

@@ -74,7 +74,7 @@ const cl_simd *cl_simd_select(codelink_error *error)
     if (!forced || !*forced)
         return best;
     cl_report(
-        error, CODELINK_INVALID,
+        error, CODELINK_ERROR_INVALID,
         "CODELINK_SIMD is '%.40s', but the levels are portable, neon, avx2 and avx512, and this "
         "processor goes up to %s",
         forced, best->name);

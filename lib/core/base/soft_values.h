@@ -31,4 +31,10 @@ static inline unsigned cl_quantise_values(const cl_lane_kernels *kernels, cl_sof
                          : kernels->quantise_bytes(values.bytes, count, gain, quantised);
 }
 
+static inline void cl_widen_bytes(const int8_t *restrict values, size_t count, float *restrict soft)
+{
+    for (size_t i = 0; i < count; i++)
+        soft[i] = values[i];
+}
+
 #endif

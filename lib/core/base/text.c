@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char SEPARATORS[] = " \n,;[](){}\"'";
+static const char SEPARATORS[] = " \t\n,;[](){}\"'";
 enum { FOREIGN = '~' }; // stands for any character that no format gives a meaning
 
 typedef struct {
@@ -48,8 +48,9 @@ static char to_ascii(uint32_t character)
     case 0xfeff: // byte-order mark
     case 0x001a: // DOS end of file
     case '\f':
-    case '\t':
         return ' ';
+    case '\t':
+        return '\t';
     case '\r':
     case '\n':
         return '\n';
@@ -101,8 +102,9 @@ static bool transcribe(characters input, char *ascii, const char *source, codeli
 cl_text *cl_text_create(const char *bytes, size_t size, const char *source, codelink_error *error)
 {
     if (size > CL_TEXT_MAX_BYTES) {
-        cl_report(error, CODELINK_INVALID, "%.300s is longer than the limit for text, %zu MiB",
-                  source, CL_TEXT_MAX_BYTES >> 20);
+        cl_report(error, CODELINK_ERROR_INVALID,
+                  "%.300s is longer than the limit for text, %zu MiB", source,
+                  CL_TEXT_MAX_BYTES >> 20);
         return NULL;
     }
     characters input = {(const uint8_t *)bytes, (const uint8_t *)bytes + size, UTF8};
@@ -129,7 +131,7 @@ static void report_unreadable(const char *path, codelink_error *error)
 {
     char reason[100] = "";
     strerror_r(errno, reason, sizeof reason);
-    cl_report(error, CODELINK_FILE, "cannot read %.300s: %s", path, reason);
+    cl_report(error, CODELINK_ERROR_FILE, "cannot read %.300s: %s", path, reason);
 }
 
 // Reads until the end, or until the text is past the limit: a pipe has no size to ask for.
@@ -198,12 +200,23 @@ void cl_text_skip_line(cl_text *text)
     text->cursor += strcspn(text->cursor, "\n");
 }
 
+// A row of bits with a slip or two in it, such as l0011.
+static bool is_mostly_bits(const cl_text *text)
+{
+    size_t bits = 0;
+    size_t foreign = 0;
+    for (size_t i = 0; i < text->word_length; i++) {
+        bits += text->word[i] == '0' || text->word[i] == '1';
+        foreign += text->word[i] == FOREIGN;
+    }
+    return bits && 2 * (bits + foreign) > text->word_length;
+}
+
 // Whether the current line has about as many numbers as the next has words.
 static bool is_like_next_line(const cl_text *text)
 {
     cl_text ahead = *text;
-    size_t numbers = strspn(ahead.word, "~01") == ahead.word_length &&
-                     strcspn(ahead.word, "01") < ahead.word_length;
+    size_t numbers = is_mostly_bits(text);
     int64_t value = 0;
     while (cl_text_line_goes_on(&ahead) && cl_text_next(&ahead))
         numbers += cl_text_integer(&ahead, &value);
@@ -219,7 +232,7 @@ void cl_text_skip_title(cl_text *text, bool headerless)
         if (!isalpha((unsigned char)ahead.word[0]) && ahead.word[0] != FOREIGN)
             return;
         const char *sign = ahead.word + strcspn(ahead.word, "=\n");
-        if (*sign == '=' && sign[1 + strspn(sign + 1, " ")] == '[')
+        if (*sign == '=' && sign[1 + strspn(sign + 1, " \t")] == '[')
             ahead.cursor = sign + 1;
         else if (headerless && is_like_next_line(&ahead))
             return;

@@ -20,12 +20,6 @@ bool codelink_soft_from_hard(const uint8_t *hard, size_t count, float *soft, cod
            CL_INVALID(error, "a hard decision must be 0, 1 or 2 (erased), not %u", largest);
 }
 
-void codelink_soft_from_int8(const int8_t *restrict values, size_t count, float *restrict soft)
-{
-    for (size_t i = 0; i < count; i++)
-        soft[i] = values[i];
-}
-
 static bool word_is_hard(const cl_text *text)
 {
     return strspn(text->word, "01?") == text->word_length;
@@ -56,7 +50,7 @@ static bool may_hold_decimal_commas(cl_text *text)
             tight_comma = true;
         else if (after[0] == ',' && after[1] == '-')
             return false;
-        else if (after[0] != ',' && after[strspn(after, " \n])}\"'")])
+        else if (after[0] != ',' && after[strspn(after, " \t\n])}\"'")])
             other_separator = true;
     }
     return tight_comma && other_separator;
@@ -105,13 +99,15 @@ static bool check_cells(const cl_text *text, codelink_error *error)
     unsigned line = 1;
     for (const char *at = text->start; *at; at += *at == '\n', line++) {
         const char *end = at + strcspn(at, "\n");
-        const bool blank_row = at + strspn(at, " \",;") == end;
+        const bool blank_row = at + strspn(at, " \t\",;") == end;
         for (bool empty = true; at < end; at++) {
             const bool separator = *at == ',' || *at == ';';
-            if (separator && empty && !blank_row)
+            const bool between_tabs = at[0] == '\t' && at[1] == '\t' && !empty;
+            if (((separator && empty) || (between_tabs && at + strspn(at, " \t") < end)) &&
+                !blank_row)
                 return CL_INVALID(error, "%.300s:%u: a value is missing; write ? for an erasure",
                                   text->source, line);
-            empty = separator || (empty && (*at == ' ' || *at == '"'));
+            empty = separator || (empty && strchr(" \t\"", *at));
         }
     }
     return true;

@@ -50,10 +50,11 @@ typedef float cl_floats __attribute__((vector_size(CL_VECTOR_BYTES)));
 //   cl_zip_floats_low, _high, cl_zip_shorts_low, _high   likewise, for those types
 //   cl_interleave_words          two whole vectors
 //   cl_swap_pairs                each float with its neighbour
-//   cl_round                     to the nearest, and ties to even; below -128 only roughly; up to
-//   2^22 cl_plain_floats              +0 for NaN and for -0 cl_widen_to_ints, cl_widen_to_shorts as
-//   many bytes as fill the vector cl_least_floats, cl_most_floats   the second where the first is
-//   NaN cl_in_register               its argument, which the compiler then does not load again
+//   cl_round                     to the nearest, ties to even; up to 2^22, and roughly below -128
+//   cl_plain_floats              +0 for NaN and for -0
+//   cl_widen_to_ints, cl_widen_to_shorts   as many bytes as fill the vector
+//   cl_least_floats, cl_most_floats        the second where the first is NaN
+//   cl_in_register               its argument, which the compiler then does not load again
 //   cl_load_quads                quad q from sources[16 * q] + offset
 enum { CL_QUADS = CL_VECTOR_BYTES / 16 };
 

@@ -59,7 +59,7 @@ static cl_block_code *find_block(const cl_code_name *name, codelink_error *error
     const char *generator = cl_option(&options, "G");
     const char *checks = cl_option(&options, "H");
     if (*options.head || !generator == !checks) {
-        cl_report(error, CODELINK_INVALID,
+        cl_report(error, CODELINK_ERROR_INVALID,
                   "a linear code takes either G= or H=, and then rows or a file, as in "
                   "linear:G=10011,01110");
         return NULL;
@@ -154,7 +154,7 @@ static void decode(void *object, const cl_received *received, const codelink_dec
 {
     const block_code *code = object;
     if (code->algorithm < SYNDROME) {
-        const cl_weighing exactly = received->type == CODELINK_HARD_INPUT ? CL_SHARPENED : CL_EXACT;
+        const cl_weighing exactly = received->type == CODELINK_INPUT_HARD ? CL_SHARPENED : CL_EXACT;
         cl_soft_decode(&code->soft, received, code->algorithm == MAX_LOG ? CL_MAX_LOG : exactly,
                        out);
         return;

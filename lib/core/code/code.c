@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "base/soft_values.h"
 #include "code/names.h"
 
 #include <string.h>
@@ -214,12 +215,12 @@ void cl_code_decode(codelink_code *code, cl_received received, const codelink_de
 bool cl_code_widen(codelink_code *code, codelink_input_type type, const void *values, size_t count,
                    const float **soft, codelink_error *error)
 {
-    *soft = type == CODELINK_FLOAT_INPUT ? values : code->converted;
-    if (type == CODELINK_INT8_INPUT)
-        codelink_soft_from_int8(values, count, code->converted);
-    if (type == CODELINK_HARD_INPUT)
+    *soft = type == CODELINK_INPUT_FLOAT ? values : code->converted;
+    if (type == CODELINK_INPUT_INT8)
+        cl_widen_bytes(values, count, code->converted);
+    if (type == CODELINK_INPUT_HARD)
         return codelink_soft_from_hard(values, count, code->converted, error);
-    return cl_check_range(type, CODELINK_FLOAT_INPUT, CODELINK_HARD_INPUT, "the input type", error);
+    return cl_check_range(type, CODELINK_INPUT_FLOAT, CODELINK_INPUT_HARD, "the input type", error);
 }
 
 static bool decode_bytes(codelink_code *code, const int8_t *soft, size_t frames,
@@ -237,11 +238,11 @@ bool codelink_code_decode_into(codelink_code *code, codelink_input_type type, co
                                size_t frames, const codelink_decoded *out, codelink_error *error)
 {
     const cl_frame_size size = code->frame.size;
-    if (type == CODELINK_INT8_INPUT && decode_bytes(code, received, frames, out))
+    if (type == CODELINK_INPUT_INT8 && decode_bytes(code, received, frames, out))
         return true;
     // A power of two divides evenly among a decoder's lanes.
     const size_t batch =
-        type == CODELINK_FLOAT_INPUT ? frames : (size_t)1 << cl_log2(code->converted_room / size.n);
+        type == CODELINK_INPUT_FLOAT ? frames : (size_t)1 << cl_log2(code->converted_room / size.n);
     for (size_t done = 0; done < frames; done += batch) {
         cl_received part = {NULL, cl_min(batch, frames - done), type};
         if (!cl_code_widen(code, type, (const uint8_t *)received + done * size.n,
@@ -263,17 +264,17 @@ static bool decode_bits(codelink_code *code, codelink_input_type type, const voi
 
 void codelink_code_decode(codelink_code *code, const float *soft, size_t frames, uint8_t *bits)
 {
-    decode_bits(code, CODELINK_FLOAT_INPUT, soft, frames, bits, NULL);
+    decode_bits(code, CODELINK_INPUT_FLOAT, soft, frames, bits, NULL);
 }
 
 void codelink_code_decode_int8(codelink_code *code, const int8_t *soft, size_t frames,
                                uint8_t *bits)
 {
-    decode_bits(code, CODELINK_INT8_INPUT, soft, frames, bits, NULL);
+    decode_bits(code, CODELINK_INPUT_INT8, soft, frames, bits, NULL);
 }
 
 bool codelink_code_decode_hard(codelink_code *code, const uint8_t *hard, size_t frames,
                                uint8_t *bits, codelink_error *error)
 {
-    return decode_bits(code, CODELINK_HARD_INPUT, hard, frames, bits, error);
+    return decode_bits(code, CODELINK_INPUT_HARD, hard, frames, bits, error);
 }

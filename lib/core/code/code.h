@@ -3,8 +3,8 @@
 #ifndef CL_CODE_H
 #define CL_CODE_H
 
+#include "base/family.h"
 #include "base/pool.h"
-#include "code/family.h"
 
 typedef struct {
     size_t words;       // whole ones

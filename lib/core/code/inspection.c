@@ -2,6 +2,7 @@
 // Looking inside a code and its decoder: positions, syndromes and traces.
 #include "base/error.h"
 #include "code/code.h"
+#include "code/names.h"
 
 #include <string.h>
 
@@ -28,7 +29,7 @@ bool codelink_code_syndromes(codelink_code *code, const uint8_t *hard, size_t fr
         if (!code->family->syndrome ||
             !code->family->syndrome(code->inner, received, syndromes + i * (word.n - word.k)))
             return CL_INVALID(error, "only linear block codes give their syndromes");
-        cl_received soft = {NULL, 1, CODELINK_HARD_INPUT};
+        cl_received soft = {NULL, 1, CODELINK_INPUT_HARD};
         if (memchr(received, CODELINK_ERASED, word.n))
             return CL_INVALID(error, "a word with erasures has no syndrome");
         if (!cl_code_widen(code, soft.type, received, word.n, &soft.soft, error))

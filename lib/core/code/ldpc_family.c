@@ -54,7 +54,7 @@ static cl_matrix *read_matrix(const cl_code_name *name, bool *as_gr_fec, codelin
     const char *order = cl_option(&options, "order");
     *as_gr_fec = order != NULL;
     if ((rows && *options.head) || (order && strcasecmp(order, "gr-fec") != 0)) {
-        cl_report(error, CODELINK_INVALID,
+        cl_report(error, CODELINK_ERROR_INVALID,
                   "an LDPC code takes a file or H=ROWS, and then z=N or order=gr-fec");
         return NULL;
     }
@@ -79,7 +79,8 @@ static cl_matrix *find_matrix(const cl_code_name *name, bool *as_gr_fec, codelin
     char typed[CL_SUGGESTION_ROOM];
     char suggestion[CL_SUGGESTION_ROOM];
     snprintf(typed, sizeof typed, "ldpc:%.80s", plain);
-    if (!matrix && error && error->status == CODELINK_FILE && cl_suggest_name(typed, suggestion)) {
+    if (!matrix && error && error->status == CODELINK_ERROR_FILE &&
+        cl_suggest_name(typed, suggestion)) {
         const size_t used = strlen(error->message);
         snprintf(error->message + used, sizeof error->message - used, "; did you mean %s?",
                  suggestion);

@@ -227,7 +227,7 @@ bool cl_code_name_parse(const char *text, cl_code_name *name, codelink_error *er
     }
 
     cl_code_name_normalise(text, length, name->parameters);
-    const bool punctured = name->puncturing[0] && strcmp(name->puncturing, "1/2") != 0;
+    const bool punctured = strpbrk(name->puncturing, "0/") && strcmp(name->puncturing, "1/2") != 0;
     for (size_t i = 0; i < CL_COUNT(PRESETS); i++) {
         if (strcmp(name->parameters, PRESETS[i].listing.name) == 0) {
             text = punctured && PRESETS[i].punctured_definition ? PRESETS[i].punctured_definition
@@ -264,7 +264,7 @@ cl_text *cl_code_name_text(const cl_code_name *name, const char *rows_or_path,
 static cl_trellis *build_trellis(const cl_code_name *name, codelink_error *error)
 {
     if (!name->build_trellis) {
-        cl_report(error, CODELINK_INVALID,
+        cl_report(error, CODELINK_ERROR_INVALID,
                   "%s is no trellis code: it works in frames, under its own decoder",
                   name->family->noun);
         return NULL;

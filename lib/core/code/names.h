@@ -4,8 +4,8 @@
 #ifndef CL_NAMES_H
 #define CL_NAMES_H
 
+#include "base/family.h"
 #include "base/text.h"
-#include "code/family.h"
 #include "trellis/trellis.h"
 
 enum { CL_MAX_NAME_LENGTH = 4095 };
@@ -44,5 +44,11 @@ void cl_copy_trimmed(const char *text, size_t length, char *out);
 // The punctured trellis that a name stands for.
 cl_trellis *cl_code_name_trellis(const cl_code_name *name, codelink_error *error);
 cl_trellis *cl_trellis_named(const char *text, codelink_error *error);
+
+extern const cl_family cl_trellis_family;
+extern const cl_family cl_ldpc_family;
+extern const cl_family cl_turbo_family;
+extern const cl_family cl_block_family;
+extern const cl_family cl_serial_family;
 
 #endif

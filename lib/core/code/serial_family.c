@@ -281,7 +281,7 @@ static void encode(void *object, const uint8_t *bits, size_t words, uint8_t *cod
 static cl_received as_taken_by(const stage *inner, cl_received received)
 {
     if (inner->family == &cl_block_family && !inner->algorithm[0])
-        received.type = CODELINK_HARD_INPUT;
+        received.type = CODELINK_INPUT_HARD;
     return received;
 }
 

@@ -19,13 +19,14 @@ struct codelink_stream_encoder {
     uint8_t coded[BATCH_STEPS * CL_MAX_OUTPUT_BITS];
 };
 
-codelink_stream_encoder *codelink_stream_encoder_create(const char *name, bool differential,
-                                                        codelink_error *error)
+codelink_stream_encoder *
+codelink_stream_encoder_create(const char *name, const codelink_stream_encoder_settings *settings,
+                               codelink_error *error)
 {
     codelink_stream_encoder *encoder = cl_object_create(sizeof *encoder, error);
     if (!encoder)
         return NULL;
-    encoder->differential = differential;
+    encoder->differential = settings && settings->differential;
     encoder->trellis = cl_trellis_named(name, error);
     if (encoder->trellis)
         return encoder;

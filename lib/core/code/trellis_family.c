@@ -88,7 +88,7 @@ static void encode(void *object, const uint8_t *bits, size_t frames, uint8_t *co
 // Hard decisions do not say how sure they are, which the exact sums would need.
 static bool is_exact(const trellis_code *code, const cl_received *received)
 {
-    return code->algorithm != MAX_LOG && received->type != CODELINK_HARD_INPUT;
+    return code->algorithm != MAX_LOG && received->type != CODELINK_INPUT_HARD;
 }
 
 static void decode(void *object, const cl_received *received, const codelink_decoded *out)

@@ -36,7 +36,7 @@ static bool check_settings(const codelink_detector_settings *settings, codelink_
         return CL_INVALID(error, "a detector takes either signals or likelihoods");
     const double observed =
         (double)cl_max(settings->repeats, 1) * (settings->signals ? (double)settings->columns : 1);
-    if (!cl_check_range((double)count, 2, CODELINK_MAX_SYMBOLS, "the hypotheses", error) ||
+    if (!cl_check_range((double)count, 2, CODELINK_MAX_ALPHABET, "the hypotheses", error) ||
         !cl_check_range(observed, 1, CODELINK_MAX_OBSERVED, "the values in one decision", error) ||
         !check_all(settings->priors, count, 0, "a prior", error) ||
         !check_all(settings->penalties, count * count, -LARGEST, "a penalty", error))
@@ -49,7 +49,7 @@ static bool check_settings(const codelink_detector_settings *settings, codelink_
     return settings->signals
                ? check_all(settings->signals, count * settings->columns, -LARGEST,
                            "a signal's value", error)
-               : cl_check_range((double)settings->columns, 1, CODELINK_MAX_SYMBOLS,
+               : cl_check_range((double)settings->columns, 1, CODELINK_MAX_ALPHABET,
                                 "a channel's outputs", error) &&
                      cl_check_chances(settings->likelihoods, count, settings->columns, error);
 }
@@ -149,7 +149,7 @@ static size_t decide(const codelink_detector *detector, double *scores)
     const size_t likeliest = first_best(scores, count);
     if (!detector->penalties)
         return likeliest;
-    double gains[CODELINK_MAX_SYMBOLS];
+    double gains[CODELINK_MAX_ALPHABET];
     memset(gains, 0, count * sizeof *gains);
     for (size_t truth = 0; truth < count; truth++) {
         const double chance = exp(fmin(scores[truth] - scores[likeliest], 0));
@@ -169,7 +169,7 @@ bool codelink_detector_process(const codelink_detector *detector, const void *ob
             return CL_INVALID(error, "the likelihoods are for bytes below %zu, not %u",
                               detector->columns, bytes[i]);
     }
-    double scores[CODELINK_MAX_SYMBOLS] = {0};
+    double scores[CODELINK_MAX_ALPHABET] = {0};
     for (size_t i = 0; i < count; i++) {
         for (size_t truth = 0; truth < detector->hypotheses; truth++) {
             const double *row = detector->table + truth * detector->columns;

@@ -31,8 +31,8 @@ codelink_discrete_channel *codelink_discrete_channel_create(const double *transi
                                                             size_t inputs, size_t outputs,
                                                             uint64_t seed, codelink_error *error)
 {
-    if (!cl_check_range((double)inputs, 1, CODELINK_MAX_SYMBOLS, "a channel's inputs", error) ||
-        !cl_check_range((double)outputs, 1, CODELINK_MAX_SYMBOLS, "a channel's outputs", error) ||
+    if (!cl_check_range((double)inputs, 1, CODELINK_MAX_ALPHABET, "a channel's inputs", error) ||
+        !cl_check_range((double)outputs, 1, CODELINK_MAX_ALPHABET, "a channel's outputs", error) ||
         !cl_check_chances(transitions, inputs, outputs, error))
         return NULL;
     codelink_discrete_channel *channel = cl_object_create(sizeof *channel, error);
@@ -63,8 +63,10 @@ static bool binary_transitions(double flip, double erasure, double *transitions,
     return true;
 }
 
-codelink_discrete_channel *codelink_binary_channel_create(double flip_chance, double erasure_chance,
-                                                          uint64_t seed, codelink_error *error)
+codelink_discrete_channel *codelink_discrete_channel_create_binary(double flip_chance,
+                                                                   double erasure_chance,
+                                                                   uint64_t seed,
+                                                                   codelink_error *error)
 {
     double transitions[BINARY_SYMBOLS * BINARY_SYMBOLS] = {0};
     return binary_transitions(flip_chance, erasure_chance, transitions, error)
@@ -73,8 +75,8 @@ codelink_discrete_channel *codelink_binary_channel_create(double flip_chance, do
                : NULL;
 }
 
-bool codelink_binary_channel_set(codelink_discrete_channel *channel, double flip_chance,
-                                 double erasure_chance, codelink_error *error)
+bool codelink_discrete_channel_set_binary(codelink_discrete_channel *channel, double flip_chance,
+                                          double erasure_chance, codelink_error *error)
 {
     double transitions[BINARY_SYMBOLS * BINARY_SYMBOLS] = {0};
     if (channel->inputs != BINARY_SYMBOLS || channel->outputs != BINARY_SYMBOLS)
@@ -99,7 +101,7 @@ bool codelink_discrete_channel_process(codelink_discrete_channel *channel, const
                               in[i]);
         const double *bounds = channel->bounds + in[i] * channel->outputs;
         const double draw =
-            (double)(cl_hash(channel->key + channel->position++ * CL_HASH_STEP) >> 11) * 0x1p-53;
+            (double)(cl_random_word(channel->key, channel->position++) >> 11) * 0x1p-53;
         size_t passed = 0;
         for (size_t output = 0; output < channel->outputs; output++)
             passed += bounds[output] <= draw;

@@ -6,7 +6,7 @@
 #include "dsp/resampler.h"
 #include "dsp/taps.h"
 
-enum { CLOCK_TAPS = 32, CLOCK_DELAYS = 1024, MAX_CLOCK_PPM = 50000 };
+enum { CLOCK_TAPS = 32, CLOCK_DELAYS = 1024 };
 
 struct codelink_channel {
     cl_pool pool;
@@ -48,7 +48,7 @@ bool codelink_channel_set(codelink_channel *channel, const codelink_channel_sett
         !cl_check_frequency(settings->offset_hz, rate, "the offset", error) ||
         !cl_check_frequency(settings->drift_hz_per_s, rate * rate, "the drift", error) ||
         !cl_check_phase(settings->phase_rad, error) ||
-        !cl_check_range(settings->clock_ppm, -MAX_CLOCK_PPM, MAX_CLOCK_PPM,
+        !cl_check_range(settings->clock_ppm, -CL_MAX_CLOCK_PPM, CL_MAX_CLOCK_PPM,
                         "the clock error in ppm", error) ||
         !codelink_noise_set(channel->noise, &settings->noise, error))
         return false;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The vector kernels of the signal path. A sample's result never depends on its place in a call.
+// The vector kernels of the signal path. Callers see to it that no result depends on chunking.
 #ifndef CL_DSP_KERNELS_H
 #define CL_DSP_KERNELS_H
 

@@ -21,7 +21,7 @@ fftwf_plan cl_fft_create(size_t size, codelink_complex *in, codelink_complex *ou
     fftwf_plan plan = fftwf_plan_dft_1d((int)size, (fftwf_complex *)in, (fftwf_complex *)out,
                                         FFTW_FORWARD, FFTW_ESTIMATE | FFTW_PRESERVE_INPUT);
     if (!plan)
-        cl_report(error, CODELINK_MEMORY, "FFTW cannot plan a transform of %zu points", size);
+        cl_report(error, CODELINK_ERROR_MEMORY, "FFTW cannot plan a transform of %zu points", size);
     return plan;
 }
 

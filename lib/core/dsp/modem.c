@@ -72,7 +72,7 @@ size_t codelink_bits_per_symbol(codelink_modulation modulation, codelink_error *
 {
     if ((size_t)modulation < CL_COUNT(MODULATIONS))
         return MODULATIONS[modulation].rails * MODULATIONS[modulation].rail.bits;
-    cl_report(error, CODELINK_INVALID, "there is no modulation number %d", (int)modulation);
+    cl_report(error, CODELINK_ERROR_INVALID, "there is no modulation number %d", (int)modulation);
     return 0;
 }
 

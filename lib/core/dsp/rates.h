@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Checks that every object with a sample rate makes.
+// Limits, and the checks that every object with a sample rate makes.
 #ifndef CL_RATES_H
 #define CL_RATES_H
 
 #include "base/error.h"
+
+enum { CL_MAX_CLOCK_PPM = 50000 };
+#define CL_DEFAULT_ROLLOFF 0.35
 
 static inline bool cl_check_sample_rate(double rate, codelink_error *error)
 {

@@ -38,7 +38,7 @@ bool cl_lists_transpose(const cl_lists *lists, uint32_t count, cl_lists *transpo
 cl_matrix *cl_matrix_create(uint64_t rows, uint64_t columns, uint64_t ones, codelink_error *error)
 {
     if (rows > CL_MAX_COLUMNS || columns > CL_MAX_COLUMNS || ones > CL_MAX_ONES) {
-        cl_report(error, CODELINK_INVALID,
+        cl_report(error, CODELINK_ERROR_INVALID,
                   "the matrix is %llu x %llu with %llu ones; the limits are %d a side and %d ones",
                   (unsigned long long)rows, (unsigned long long)columns, (unsigned long long)ones,
                   CL_MAX_COLUMNS, CL_MAX_ONES);

@@ -25,7 +25,7 @@ typedef struct {
     unsigned number;
     size_t words;
     bool all_bits, negative;
-    int64_t last;
+    int64_t first, last;
 } line_summary;
 
 static line_summary summarise_line(cl_text *text)
@@ -38,6 +38,7 @@ static line_summary summarise_line(cl_text *text)
         line.all_bits &= cl_word_is_bits(text);
         line.negative |= text->word[0] == '-';
         cl_text_integer(text, &line.last);
+        line.first = line.words == 1 ? line.last : line.first;
     }
     return line;
 }
@@ -51,10 +52,10 @@ cl_matrix *cl_matrix_from_text(cl_text *text, uint32_t circulant_size, codelink_
     const line_summary first = summarise_line(&ahead);
     const line_summary second = summarise_line(&ahead);
     if (!first.words) {
-        cl_report(error, CODELINK_INVALID, "%.300s:%u: the file holds no matrix", text->source,
-                  text->line);
-    } else if (first.words == 3 && second.words == 2 && first.last > 2) {
-        cl_report(error, CODELINK_INVALID,
+        cl_report(error, CODELINK_ERROR_INVALID, "%.300s:%u: the file holds no matrix",
+                  text->source, text->line);
+    } else if (first.words == 3 && second.words == 2 && first.first != 2 && first.last > 2) {
+        cl_report(error, CODELINK_ERROR_INVALID,
                   "%.300s:%u: the matrix is over GF(%lld), and only binary codes are supported",
                   text->source, first.number, (long long)first.last);
     } else if (circulant_size) {
@@ -64,7 +65,7 @@ cl_matrix *cl_matrix_from_text(cl_text *text, uint32_t circulant_size, codelink_
     } else if (first.words == 3 && !(first.all_bits && second.all_bits) && !first.negative) {
         return cl_matrix_from_shifts(text, 0, error);
     } else if (first.negative || second.negative || (!first.all_bits && !second.all_bits)) {
-        cl_report(error, CODELINK_INVALID,
+        cl_report(error, CODELINK_ERROR_INVALID,
                   "%.250s:%u: this is neither an alist, a .qc file nor rows of 0 and 1; if it is a "
                   "table of shifts, give the circulant size, as in ldpc:FILE,z=27",
                   text->source, first.number);

@@ -6,11 +6,7 @@
 #include <float.h>
 #include <string.h>
 
-enum {
-    // Of 64 values in a row. More that round to nothing mean a few huge ones, or a deep fade.
-    MAX_FAINT_VALUES = 15,
-    CACHED_BYTES = 1 << 20,
-};
+enum { CACHED_BYTES = 1 << 20 };
 #define QUARTILE_OVER_MEAN 1.45F // of magnitudes, on a Gaussian channel
 
 static void make_rule(cl_min_sum *decoder, cl_frame_size size)
@@ -128,8 +124,7 @@ static scaling find_scaling(cl_min_sum *decoder, cl_frame_size size, const float
 static void quantise(const cl_lane_kernels *kernels, cl_frame_size size, const float *soft,
                      scaling by, int8_t *quantised)
 {
-    if (kernels->quantise(soft, size.n, (float)by.gain, quantised) >
-        cl_min(MAX_FAINT_VALUES, size.n / 4)) {
+    if (cl_too_faint(kernels->quantise(soft, size.n, (float)by.gain, quantised), size.n)) {
         const double robust = by.level * QUARTILE_OVER_MEAN / cl_upper_quartile(soft, size.n);
         if (robust > 2 * by.gain)
             kernels->quantise(soft, size.n, (float)fmin(robust, FLT_MAX), quantised);

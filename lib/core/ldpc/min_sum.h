@@ -6,7 +6,7 @@
 #ifndef CL_MIN_SUM_H
 #define CL_MIN_SUM_H
 
-#include "code/scaling.h"
+#include "base/scaling.h"
 #include "ldpc/placement.h"
 #include "ldpc/rings.h"
 

@@ -5,7 +5,7 @@
 #ifndef CL_PLACEMENT_H
 #define CL_PLACEMENT_H
 
-#include "code/family.h"
+#include "base/family.h"
 #include "ldpc/matrix.h"
 
 typedef struct {

@@ -94,6 +94,14 @@ static bool read_puncturing(cl_text *text, const table_shape *shape, cl_matrix *
     return !cl_text_next(text) || cl_text_reject(text, "follows the puncturing line", error);
 }
 
+// In a table of three columns, only its numbers tell a header from a row.
+static bool counts_three_columns(cl_text text, uint32_t lines)
+{
+    uint32_t count = 0;
+    return cl_text_read_count(&text, "", 3, 3, &count, NULL) && lines > 1 &&
+           cl_text_read_count(&text, "", lines - 1, lines - 1, &count, NULL);
+}
+
 static bool read_shape(cl_text *text, uint32_t given_size, table_shape *shape,
                        codelink_error *error)
 {
@@ -105,6 +113,7 @@ static bool read_shape(cl_text *text, uint32_t given_size, table_shape *shape,
             shape->layers == 1 && shape->blocks == 3 && cl_text_words_left(&ahead) != 2;
         shape->layers++;
     }
+    shape->has_header |= shape->blocks == 3 && counts_three_columns(*text, shape->layers);
     if (given_size && !shape->has_header)
         return true;
     if (!cl_text_read_count(text, "the number of columns", 1, CL_MAX_COLUMNS, &shape->blocks,

@@ -83,7 +83,7 @@ void cl_sum_product_decode(cl_sum_product *decoder, const cl_placement *placemen
             if (running >> lane & 1)
                 continue;
             load_frame(decoder, placement, received->soft + next * placement->size.n,
-                       received->type == CODELINK_FLOAT_INPUT, lane);
+                       received->type == CODELINK_INPUT_FLOAT, lane);
             frames[lane] = next++;
             iterations[lane] = 0;
             running |= 1U << lane;
@@ -105,7 +105,7 @@ void cl_sum_product_decode(cl_sum_product *decoder, const cl_placement *placemen
 void cl_sum_product_start(cl_sum_product *decoder, const cl_placement *placement,
                           const cl_received *received)
 {
-    load_frame(decoder, placement, received->soft, received->type == CODELINK_FLOAT_INPUT, 0);
+    load_frame(decoder, placement, received->soft, received->type == CODELINK_INPUT_FLOAT, 0);
 }
 
 void cl_sum_product_step(void *sum_product, unsigned iteration, float *posteriors, float *messages)

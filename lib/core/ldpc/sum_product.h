@@ -3,7 +3,7 @@
 #ifndef CL_SUM_PRODUCT_H
 #define CL_SUM_PRODUCT_H
 
-#include "code/scaling.h"
+#include "base/scaling.h"
 #include "ldpc/belief_kernels.h"
 #include "ldpc/placement.h"
 

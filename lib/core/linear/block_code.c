@@ -204,7 +204,7 @@ static cl_block_code *build(filler fill, const uint8_t *rows, size_t count, size
                             codelink_error *error)
 {
     if (n > MOST) {
-        cl_report(error, CODELINK_INVALID,
+        cl_report(error, CODELINK_ERROR_INVALID,
                   "a block code may have %d bits, not %zu; a sparse H can be an ldpc: code", MOST,
                   n);
         return NULL;

@@ -27,8 +27,8 @@ static bool read_sizes(const char *text, size_t *n, size_t *k)
 
 static cl_block_code *refuse(codelink_error *error, const char *form)
 {
-    cl_report(error, CODELINK_INVALID, "write it as in %s; a block code has at most %d bits", form,
-              MOST);
+    cl_report(error, CODELINK_ERROR_INVALID, "write it as in %s; a block code has at most %d bits",
+              form, MOST);
     return NULL;
 }
 
@@ -106,14 +106,14 @@ cl_block_code *cl_block_cyclic(const char *text, codelink_error *error)
     if (!n || *text != ',' || !read_polynomial(text + 1, &g))
         return refuse(error, "cyclic:7,1+X+X^3");
     if (g.degree == 0 || g.degree >= n) {
-        cl_report(error, CODELINK_INVALID, "the generator's degree must be from 1 to %zu, not %zu",
-                  n - 1, g.degree);
+        cl_report(error, CODELINK_ERROR_INVALID,
+                  "the generator's degree must be from 1 to %zu, not %zu", n - 1, g.degree);
         return NULL;
     }
     uint8_t rest[MOST];
     remainder_of(&g, n, rest);
     if (!rest[0] || memchr(rest + 1, 1, g.degree - 1)) {
-        cl_report(error, CODELINK_INVALID,
+        cl_report(error, CODELINK_ERROR_INVALID,
                   "the generator does not divide X^%zu+1, so the code is not cyclic", n);
         return NULL;
     }
@@ -155,7 +155,7 @@ cl_block_code *cl_block_hamming(const char *text, codelink_error *error)
         code.checks++;
     const size_t plain = code.k + code.checks;
     if (n != plain && n != plain + 1) {
-        cl_report(error, CODELINK_INVALID,
+        cl_report(error, CODELINK_ERROR_INVALID,
                   "a Hamming code for %zu bits has %zu, or %zu if extended; not %zu", code.k, plain,
                   plain + 1, n);
         return NULL;

@@ -3,8 +3,8 @@
 #ifndef CL_SOFT_DECODER_H
 #define CL_SOFT_DECODER_H
 
+#include "base/family.h"
 #include "base/lane_kernels.h"
-#include "code/family.h"
 #include "linear/block_code.h"
 #include "linear/block_kernels.h"
 

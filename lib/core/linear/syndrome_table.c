@@ -2,6 +2,7 @@
 #include "linear/syndrome_table.h"
 
 #include "base/error.h"
+#include "base/numbers.h"
 
 #include <string.h>
 
@@ -60,6 +61,23 @@ static attempt correct(const cl_syndrome_table *table, const float *soft, uint8_
     return result;
 }
 
+// Whether a codeword lies wholly within the erasures, so that no decision can be the only one.
+static bool erasures_hide_a_word(const cl_syndrome_table *table, const float *soft)
+{
+    uint32_t basis[MAX_CHECKS] = {0}; // by their highest bit
+    for (size_t i = 0; i < table->code->n; i++) {
+        if (soft[i] > 0 || soft[i] < 0)
+            continue;
+        uint32_t column = table->columns[i];
+        while (column && basis[cl_log2(column)])
+            column ^= basis[cl_log2(column)];
+        if (!column)
+            return true;
+        basis[cl_log2(column)] = column;
+    }
+    return false;
+}
+
 // Erasures are tried as all 0 and as all 1. One of those is at least half right, which corrects e
 // errors and f erasures whenever 2e + f is below the distance.
 bool cl_syndrome_correct(const cl_syndrome_table *table, const float *soft, uint8_t *word)
@@ -73,9 +91,10 @@ bool cl_syndrome_correct(const cl_syndrome_table *table, const float *soft, uint
         return first.unique;
     uint8_t other[CL_MAX_BLOCK_LENGTH];
     const attempt second = correct(table, soft, 1, other);
+    bool unique = second.errors < first.errors ? second.unique : first.unique;
     if (first.errors == second.errors)
-        return memcmp(word, other, n) == 0 && (first.unique || second.unique);
+        unique = memcmp(word, other, n) == 0 && (first.unique || second.unique);
     if (second.errors < first.errors)
         memcpy(word, other, n);
-    return second.errors < first.errors ? second.unique : first.unique;
+    return unique && !erasures_hide_a_word(table, soft);
 }

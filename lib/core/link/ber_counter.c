@@ -26,7 +26,7 @@ typedef struct {
 
 struct codelink_ber_counter {
     cl_pool pool;
-    codelink_ber_settings settings;
+    codelink_ber_counter_settings settings;
     reading reference;
     bool ever_aligned;
     double recent_errors; // a word
@@ -40,10 +40,11 @@ struct codelink_ber_counter {
     codelink_ber_counts counts; // the fields that the tally does not give
 };
 
-codelink_ber_counter *codelink_ber_counter_create(const codelink_ber_settings *settings,
+codelink_ber_counter *codelink_ber_counter_create(const codelink_ber_counter_settings *settings,
                                                   codelink_error *error)
 {
-    codelink_ber_settings chosen = settings ? *settings : (codelink_ber_settings){0};
+    codelink_ber_counter_settings chosen =
+        settings ? *settings : (codelink_ber_counter_settings){0};
     chosen.frame_bits = chosen.frame_bits ? chosen.frame_bits : 2048;
     chosen.max_bits = chosen.max_bits ? chosen.max_bits : UINT64_MAX;
     cl_prbs pattern;
@@ -206,12 +207,16 @@ void codelink_ber_counter_flush(codelink_ber_counter *counter)
 {
     while (counter->words)
         count_oldest_word(counter);
-    if (counter->open_bits)
-        count_bits(counter, counter->open_word, counter->open_bits);
-    counter->open_word = counter->open_bits = 0;
+    // Half a QPSK symbol waits for its other half, in case the stream goes on.
+    const unsigned kept = counter->settings.quarter_turns ? counter->open_bits % 2 : 0;
+    const unsigned counted = counter->open_bits - kept;
+    if (counted)
+        count_bits(counter, counter->open_word & ((1U << counted) - 1), counted);
+    counter->open_word >>= counted;
+    counter->open_bits = kept;
 }
 
-codelink_ber_counts codelink_ber_counter_get(const codelink_ber_counter *counter)
+codelink_ber_counts codelink_ber_counter_get_counts(const codelink_ber_counter *counter)
 {
     const cl_error_tally *tally = &counter->tally;
     codelink_ber_counts counts = counter->counts;

@@ -86,7 +86,7 @@ static bool set_up(codelink_deframer *deframer, const codelink_deframer_settings
                    codelink_error *error)
 {
     if (!parse_sync(deframer, settings->sync, error) ||
-        !cl_check_range((double)settings->frame_bytes, 1, CODELINK_MAX_FRAME_BYTES,
+        !cl_check_range((double)settings->frame_bytes, 1, CODELINK_DEFRAMER_MAX_BYTES,
                         "the bytes in a frame", error) ||
         !cl_check_range(settings->sync_errors, 0, floor((deframer->sync_bits - 1) / 2.0),
                         "the errors allowed in the sync word", error) ||
@@ -126,7 +126,7 @@ void codelink_deframer_destroy(codelink_deframer *deframer)
     cl_object_destroy(deframer);
 }
 
-uint64_t codelink_deframer_rejected(const codelink_deframer *deframer)
+uint64_t codelink_deframer_get_rejected(const codelink_deframer *deframer)
 {
     return deframer->rejected;
 }
@@ -180,7 +180,7 @@ static bool better_sync_follows(const codelink_deframer *deframer, const view *s
 }
 
 static bool take_frame(codelink_deframer *deframer, const view *stream, uint64_t position,
-                       codelink_frame *frame)
+                       codelink_deframer_frame *frame)
 {
     const unsigned errors = sync_errors(deframer, stream, position);
     if (errors > deframer->allowed || better_sync_follows(deframer, stream, position, errors))
@@ -198,7 +198,7 @@ static bool take_frame(codelink_deframer *deframer, const view *stream, uint64_t
         deframer->rejected += errors <= deframer->convincing;
         return false;
     }
-    *frame = (codelink_frame){
+    *frame = (codelink_deframer_frame){
         .data = deframer->frame,
         .size = deframer->frame_bytes - cl_reed_solomon_parity_bytes(&deframer->reed_solomon),
         .position = position,
@@ -210,10 +210,10 @@ static bool take_frame(codelink_deframer *deframer, const view *stream, uint64_t
 }
 
 size_t codelink_deframer_process(codelink_deframer *deframer, const uint8_t *bits, size_t count,
-                                 codelink_frame *frame)
+                                 codelink_deframer_frame *frame)
 {
     const size_t frame_bits = 8 * deframer->frame_bytes;
-    *frame = (codelink_frame){0};
+    *frame = (codelink_deframer_frame){0};
     for (size_t consumed = 0; consumed < count;) {
         const uint64_t held = receive(deframer, bits[consumed++] & 1);
         for (; deframer->judged + deframer->sync_bits + frame_bits <= held; deframer->judged++) {

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "dsp/modem.h"
+#include "dsp/rates.h"
 #include "link/prbs.h"
 
 #include <string.h>
@@ -69,7 +70,8 @@ bool cl_packet_format_create(cl_packet_format *format, const codelink_packet_set
                              cl_pool *pool, codelink_error *error)
 {
     format->pulse = (codelink_pulse){.samples_per_symbol = settings->samples_per_symbol,
-                                     .rolloff = settings->rolloff != 0 ? settings->rolloff : 0.35};
+                                     .rolloff = settings->rolloff != 0 ? settings->rolloff
+                                                                       : CL_DEFAULT_ROLLOFF};
     if (!cl_check_range(settings->samples_per_symbol, 2, 64, "the samples a symbol", error) ||
         !cl_check_range(format->pulse.rolloff, 0.2, 1, "the roll-off", error))
         return false;

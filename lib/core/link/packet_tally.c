@@ -42,9 +42,10 @@ void cl_packet_tally_add(cl_packet_tally *tally, const codelink_packet *packet, 
         counts->offset_hz = packet->offset_hz;
     }
     const uint32_t gap = (packet->sequence - tally->expected) & CL_SEQUENCE_MASK;
-    const bool restarted = tally->expecting && gap > CL_SEQUENCE_MASK / 2;
+    const bool repeated = gap == CL_SEQUENCE_MASK && packet->sequence;
+    const bool restarted = tally->expecting && gap > CL_SEQUENCE_MASK / 2 && !repeated;
     counts->restarts += restarted;
-    if (tally->expecting)
+    if (tally->expecting && !repeated)
         add_lost(tally, restarted ? packet->sequence : gap);
     tally->expecting = true;
     tally->expected = (packet->sequence + !is_end) & CL_SEQUENCE_MASK;

@@ -91,7 +91,7 @@ static bool set_up(codelink_receiver *receiver, codelink_error *error)
     if (settings->max_offset_hz == 0)
         settings->max_offset_hz = 1.3 * settings->symbol_rate;
     if (settings->rolloff == 0)
-        settings->rolloff = 0.35;
+        settings->rolloff = CL_DEFAULT_ROLLOFF;
     if (settings->window_symbols == 0)
         settings->window_symbols = 2048 * receiver->bits_per_symbol;
     if (!cl_check_bpsk_or_qpsk(settings->modulation, error) || !check_settings(settings, error))

@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/pool.h"
+#include "dsp/rates.h"
 
 #include <math.h>
 
@@ -55,7 +56,7 @@ bool codelink_air_set(codelink_air *air, const codelink_air_settings *settings,
     const double rate = settings->receiver_rate;
     const double offset = settings->sender_frequency_hz - settings->receiver_frequency_hz;
     const double clock_ppm = 1e6 * (settings->sender_rate / rate - 1);
-    const bool carries = fabs(offset) <= rate / 2 && fabs(clock_ppm) <= 50000;
+    const bool carries = fabs(offset) <= rate / 2 && fabs(clock_ppm) <= CL_MAX_CLOCK_PPM;
     const double noise_power =
         rate * pow(10, (settings->noise_dbm_per_hz + settings->gain_db) / 10) + ADC_NOISE_POWER;
     // At one bit a sample, Eb/N0 is full scale over the noise's power.

@@ -9,7 +9,7 @@ enum { MAX_CODED_BITS = 1 << 24, FINGERPRINT_BITS = 4096 };
 
 struct codelink_simulator {
     cl_pool pool;
-    codelink_simulation_settings settings;
+    codelink_simulator_settings settings;
     codelink_simulator_layout layout;
     codelink_code *code;
     cl_symbol_trials symbols;
@@ -37,7 +37,7 @@ static uint64_t fingerprint(const cl_symbol_trials *trials)
 
 static bool set_up(codelink_simulator *simulator, codelink_error *error)
 {
-    codelink_simulation_settings *settings = &simulator->settings;
+    codelink_simulator_settings *settings = &simulator->settings;
     cl_pool *pool = &simulator->pool;
     if (!codelink_check_level(settings->channel, 0, error) ||
         !codelink_bits_per_symbol(settings->modulation, error))
@@ -67,7 +67,7 @@ static bool set_up(codelink_simulator *simulator, codelink_error *error)
     return cl_pool_check(pool, error);
 }
 
-codelink_simulator *codelink_simulator_create(const codelink_simulation_settings *settings,
+codelink_simulator *codelink_simulator_create(const codelink_simulator_settings *settings,
                                               codelink_error *error)
 {
     codelink_simulator *simulator = cl_object_create(sizeof *simulator, error);

@@ -15,7 +15,7 @@ enum {
 #define SURE 30.0 // the soft value of a bit that cannot be wrong
 
 bool cl_symbol_trials_create(cl_symbol_trials *trials, codelink_code *code,
-                             const codelink_simulation_settings *settings, cl_pool *pool,
+                             const codelink_simulator_settings *settings, cl_pool *pool,
                              codelink_error *error)
 {
     const cl_simd *simd = cl_simd_select(error);
@@ -115,7 +115,7 @@ static float reliability(double flip_chance)
 
 static void send_bits(const cl_symbol_trials *trials, const cl_trial *trial)
 {
-    const bool erases = trials->channel == CODELINK_ERASURE;
+    const bool erases = trials->channel == CODELINK_CHANNEL_ERASURE;
     const float intact = reliability(erases ? 0 : trial->level);
     const float values[2][2] = {{-intact, intact}, {erases ? 0 : intact, erases ? 0 : -intact}};
     const uint64_t threshold = (uint64_t)(trial->level * 0x1p63);
@@ -128,8 +128,8 @@ static void send_bits(const cl_symbol_trials *trials, const cl_trial *trial)
 static void harden(const cl_symbol_trials *trials, const cl_trial *trial)
 {
     const double coded_level = trial->level + 10 * log10((double)trials->k / (double)trials->n);
-    const float size =
-        reliability(codelink_uncoded_ber(CODELINK_GAUSSIAN, trials->modulation, coded_level));
+    const float size = reliability(
+        codelink_uncoded_ber(CODELINK_CHANNEL_GAUSSIAN, trials->modulation, coded_level));
     float *soft = trials->soft;
     for (size_t i = 0; i < trial->frames * trials->n; i++)
         soft[i] = soft[i] > 0 ? size : -size;
@@ -150,7 +150,7 @@ void cl_symbol_trials_run(const cl_symbol_trials *trials, const cl_trial *trial,
     const size_t k = trials->k;
     cl_random_bits(trial->message_key, trial->first * k, trial->frames * k, trials->bits);
     codelink_code_encode(trials->code, trials->bits, trial->frames, trials->coded);
-    if (trials->channel > CODELINK_GAUSSIAN_HARD) {
+    if (trials->channel > CODELINK_CHANNEL_GAUSSIAN_HARD) {
         send_bits(trials, trial);
     } else if (trials->modulation <= CODELINK_QPSK) {
         send_antipodal(trials, trial);
@@ -158,7 +158,7 @@ void cl_symbol_trials_run(const cl_symbol_trials *trials, const cl_trial *trial,
         for (size_t frame = 0; frame < trial->frames; frame++)
             send_symbols(trials, trial, frame);
     }
-    if (trials->channel == CODELINK_GAUSSIAN_HARD)
+    if (trials->channel == CODELINK_CHANNEL_GAUSSIAN_HARD)
         harden(trials, trial);
     codelink_code_decode(trials->code, trials->soft, trial->frames, trials->decoded);
     for (size_t frame = 0; frame < trial->frames; frame++)

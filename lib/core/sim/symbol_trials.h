@@ -19,7 +19,7 @@ typedef struct {
 } cl_symbol_trials;
 
 bool cl_symbol_trials_create(cl_symbol_trials *trials, codelink_code *code,
-                             const codelink_simulation_settings *settings, cl_pool *pool,
+                             const codelink_simulator_settings *settings, cl_pool *pool,
                              codelink_error *error);
 void cl_symbol_trials_run(const cl_symbol_trials *trials, const cl_trial *trial, uint32_t *errors);
 

@@ -16,10 +16,4 @@ typedef struct {
     size_t frames;
 } cl_trial;
 
-// Word `index` of a key's endless sequence.
-static inline uint64_t cl_random_word(uint64_t key, uint64_t index)
-{
-    return cl_hash(key + index * CL_HASH_STEP);
-}
-
 #endif

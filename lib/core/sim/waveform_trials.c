@@ -28,7 +28,7 @@ static void close_burst(const burst *link)
 
 static bool open_burst(burst *link, codelink_error *error)
 {
-    const codelink_simulation_settings *settings = link->trials->settings;
+    const codelink_simulator_settings *settings = link->trials->settings;
     const codelink_waveform_settings *waveform = &settings->waveform;
     const codelink_packet_settings packets = {settings->code, settings->code_settings,
                                               waveform->samples_per_symbol, waveform->rolloff};
@@ -52,17 +52,18 @@ static bool open_burst(burst *link, codelink_error *error)
 }
 
 bool cl_waveform_trials_create(cl_waveform_trials *trials, const codelink_code *code,
-                               const codelink_simulation_settings *settings, codelink_error *error)
+                               const codelink_simulator_settings *settings, codelink_error *error)
 {
-    if (settings->channel != CODELINK_GAUSSIAN)
+    if (settings->channel != CODELINK_CHANNEL_GAUSSIAN)
         return CL_INVALID(error, "a waveform needs the Gaussian channel and soft decisions");
     const size_t bits = cl_round_up(LEAST_FRAME_BITS, codelink_code_k(code));
     const size_t bytes = cl_min((bits - cl_payload_bits(0)) / 8, CODELINK_MAX_PACKET_BYTES);
     *trials = (cl_waveform_trials){settings, bytes, BURST_BITS / 8 / bytes, 1};
     burst link = {trials, .trial = &(cl_trial){0}};
+    const double reach = fmin(1, (settings->waveform.samples_per_symbol - 1) / 2); // the receiver's
     const bool valid =
-        cl_check_range(settings->waveform.offset, -1, 1, "the offset, in symbol rates,", error) &&
-        open_burst(&link, error);
+        open_burst(&link, error) && cl_check_range(settings->waveform.offset, -reach, reach,
+                                                   "the offset, in symbol rates,", error);
     if (valid)
         trials->rate = codelink_packet_transmitter_code_rate(link.transmitter, bytes);
     close_burst(&link);

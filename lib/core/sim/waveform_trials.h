@@ -9,7 +9,7 @@
 #include "sim/trial.h"
 
 typedef struct {
-    const codelink_simulation_settings *settings;
+    const codelink_simulator_settings *settings;
     size_t packet_bytes;
     size_t burst_packets;
     double rate;
@@ -17,7 +17,7 @@ typedef struct {
 
 // A packet and its CRC fill one frame of the code, or as many as make 256 bits.
 bool cl_waveform_trials_create(cl_waveform_trials *trials, const codelink_code *code,
-                               const codelink_simulation_settings *settings, codelink_error *error);
+                               const codelink_simulator_settings *settings, codelink_error *error);
 
 // The trial must be one whole burst.
 bool cl_waveform_trials_run(const cl_waveform_trials *trials, const cl_trial *trial,

@@ -45,8 +45,8 @@ static cl_trellis *build(const registers *code, codelink_error *error)
     for (unsigned row = 0; row < code->inputs; row++)
         memory += code->memory[row];
     if (memory > MAX_MEMORY) {
-        cl_report(error, CODELINK_INVALID, "the encoder has %u delays; the limit is %d", memory,
-                  MAX_MEMORY);
+        cl_report(error, CODELINK_ERROR_INVALID, "the encoder has %u delays; the limit is %d",
+                  memory, MAX_MEMORY);
         return NULL;
     }
     cl_trellis *trellis = cl_trellis_create(1U << memory, code->inputs, code->outputs, error);
@@ -184,7 +184,7 @@ cl_trellis *cl_trellis_recursive(const char *text, codelink_error *error)
         return NULL;
     const uint32_t newest = 1U << code.memory[0];
     if (code.outputs < 2 || code.taps[0][0] < newest) {
-        cl_report(error, CODELINK_INVALID,
+        cl_report(error, CODELINK_ERROR_INVALID,
                   "a recursive code needs a feedback generator, then one or more that are no "
                   "longer, as in rsc:13,15");
         return NULL;

@@ -3,7 +3,7 @@
 #ifndef CL_FRAME_H
 #define CL_FRAME_H
 
-#include "code/family.h"
+#include "base/family.h"
 #include "trellis/ending.h"
 
 typedef struct {

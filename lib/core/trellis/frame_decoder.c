@@ -14,8 +14,6 @@ enum {
     SHORTEST_USUAL_STRETCH = 512,
     SHORTEST_STRETCH = 32,
     FRAME_PADDING = 192, // bytes; covers the read past a source and staggers cache sets
-    // Of 64 values in a row; on Gaussian noise alone, 1.3 are too faint on average.
-    MAX_FAINT_VALUES = 15,
     // A tail-biting frame that falls back to floats tries only so many start states.
     MAX_FALLBACK_STARTS = 64,
     MAX_FALLBACK_WORK = 1 << 27, // starts x steps x states
@@ -77,9 +75,9 @@ static void decode_in_floats(cl_frame_decoder *decoder, cl_soft_values values, s
 {
     const float *soft = values.floats ? values.floats : decoder->widened;
     if (values.bytes)
-        codelink_soft_from_int8(values.bytes,
-                                cl_sent_bits(decoder->graph.trellis, steps + decoder->tail->steps),
-                                decoder->widened);
+        cl_widen_bytes(values.bytes,
+                       cl_sent_bits(decoder->graph.trellis, steps + decoder->tail->steps),
+                       decoder->widened);
     const size_t affordable = MAX_FALLBACK_WORK / (steps * decoder->graph.trellis->states) + 1;
     const size_t starts =
         decoder->always_reference ? SIZE_MAX : cl_min(affordable, MAX_FALLBACK_STARTS);
@@ -137,7 +135,7 @@ static bool load_frame(cl_frame_decoder *decoder, const layout *cut, cl_soft_val
         memcpy(frame + size + done, frame, count);
         memcpy(frame - done - count, frame + size - count, count);
     }
-    return faint <= cl_min(MAX_FAINT_VALUES, cut->received / 4);
+    return !cl_too_faint(faint, cut->received);
 }
 
 // False if the lanes' answer cannot be trusted.

@@ -49,7 +49,10 @@ static bool check_alphabets(const cl_text *text, uint32_t inputs, uint32_t outpu
                           "%.300s:%u: %u input symbols are not a whole number of bits; use a "
                           "power of two",
                           text->source, text->line, inputs);
-    return true;
+    return outputs >= inputs ||
+           CL_INVALID(error,
+                      "%.300s:%u: %u output symbols cannot carry %u inputs, so data would be lost",
+                      text->source, text->line, outputs, inputs);
 }
 
 static cl_trellis *read_machine(cl_text *text, codelink_error *error)

@@ -109,9 +109,8 @@ static size_t decoded_branch(const worked *work, size_t step, uint32_t state, co
     const cl_trellis_frame *frame = work->frame;
     if (step >= frame->steps)
         return cl_tail_branch(&frame->tail, frame->trellis, work->steps - step, state);
-    for (size_t i = 0; i < frame->trellis->input_bits; i++)
-        state = state << 1 | bits[step * frame->trellis->input_bits + i];
-    return state;
+    const unsigned width = frame->trellis->input_bits;
+    return cl_branch_of(state, bits + step * width, width);
 }
 
 static void viterbi_step(const worked *work, size_t step, size_t decoded)

@@ -11,7 +11,7 @@ cl_trellis *cl_trellis_create(uint32_t states, unsigned input_bits, unsigned out
 {
     const uint64_t branches = (uint64_t)states << input_bits;
     if (states > CL_MAX_STATES || branches > CL_MAX_BRANCHES) {
-        cl_report(error, CODELINK_INVALID,
+        cl_report(error, CODELINK_ERROR_INVALID,
                   "the trellis has %u states and %llu branches; the limits are %d and %d", states,
                   (unsigned long long)branches, CL_MAX_STATES, CL_MAX_BRANCHES);
         return NULL;
@@ -35,7 +35,7 @@ cl_trellis *cl_trellis_create(uint32_t states, unsigned input_bits, unsigned out
 cl_trellis *cl_trellis_uncoded(const char *text, codelink_error *error)
 {
     if (*text) {
-        cl_report(error, CODELINK_INVALID, "'none' takes no parameters");
+        cl_report(error, CODELINK_ERROR_INVALID, "'none' takes no parameters");
         return NULL;
     }
     cl_trellis *trellis = cl_trellis_create(1, 1, 1, error);
@@ -60,13 +60,6 @@ void cl_trellis_reachable(const cl_trellis *trellis, bool *reachable, uint32_t *
     }
 }
 
-static inline uint32_t branch_of(uint32_t state, const uint8_t *bits, unsigned input_bits)
-{
-    for (unsigned i = 0; i < input_bits; i++)
-        state = state << 1 | (bits[i] & 1U);
-    return state;
-}
-
 static inline size_t encode_steps(const cl_trellis *trellis, unsigned input_bits,
                                   unsigned output_bits, bool punctured,
                                   cl_trellis_position *position, const uint8_t *bits, size_t steps,
@@ -77,7 +70,7 @@ static inline size_t encode_steps(const cl_trellis *trellis, unsigned input_bits
     unsigned phase = position->phase;
     size_t count = 0;
     for (size_t step = 0; step < steps; step++) {
-        const uint32_t branch = branch_of(state, bits + step * input_bits, input_bits);
+        const uint32_t branch = cl_branch_of(state, bits + step * input_bits, input_bits);
         state = trellis->next[branch];
         for (unsigned bit = output_bits; bit-- > 0;) {
             if (!punctured || puncturing->sent[phase] >> bit & 1)
@@ -149,6 +142,6 @@ uint32_t cl_trellis_walk(const cl_trellis *trellis, uint32_t state, const uint8_
                          size_t steps)
 {
     for (size_t step = 0; step < steps; step++, bits += trellis->input_bits)
-        state = trellis->next[branch_of(state, bits, trellis->input_bits)];
+        state = trellis->next[cl_branch_of(state, bits, trellis->input_bits)];
     return state;
 }

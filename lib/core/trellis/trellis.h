@@ -60,4 +60,11 @@ size_t cl_trellis_encode(const cl_trellis *trellis, cl_trellis_position *positio
 uint32_t cl_trellis_walk(const cl_trellis *trellis, uint32_t state, const uint8_t *bits,
                          size_t steps);
 
+static inline uint32_t cl_branch_of(uint32_t state, const uint8_t *bits, unsigned input_bits)
+{
+    for (unsigned i = 0; i < input_bits; i++)
+        state = state << 1 | (bits[i] & 1U);
+    return state;
+}
+
 #endif

@@ -158,7 +158,7 @@ static float load_frame(cl_turbo_decoder *decoder, const float *soft, codelink_i
     const size_t lanes = decoder->lanes;
     const cl_turbo_half *first = &decoder->halves[0];
     const cl_turbo_half *second = &decoder->halves[1];
-    const float gain = decoder->plan.exact && type != CODELINK_FLOAT_INPUT
+    const float gain = decoder->plan.exact && type != CODELINK_INPUT_FLOAT
                            ? cl_gain_to_working_level(&decoder->level, kernels, decoder->size, soft)
                            : 1;
     memset(decoder->all_values, 0, 2 * half_values(decoder) * sizeof(float));

@@ -7,8 +7,8 @@
 #ifndef CL_TURBO_DECODER_H
 #define CL_TURBO_DECODER_H
 
+#include "base/scaling.h"
 #include "base/tracer.h"
-#include "code/scaling.h"
 #include "trellis/bcjr_plan.h"
 #include "trellis/ending.h"
 

@@ -112,7 +112,7 @@ py::dict ldpc_dict(const codelink_ldpc_facts &facts)
 
 py::dict facts_dict(const guarded<codelink_analysis> &self)
 {
-    const codelink_facts &facts = *codelink_analysis_facts(self.object.get());
+    const codelink_facts &facts = *codelink_analysis_get_facts(self.object.get());
     const auto row_tuple = [](const codelink_spectrum_row &row) {
         return py::make_tuple(row.distance, row.paths, row.input_weight);
     };
@@ -141,10 +141,10 @@ py::dict bounds_dict(const guarded<codelink_analysis> &self, codelink_channel_ki
 void bind_theory(py::module_ &module)
 {
     py::enum_<codelink_channel_kind>(module, "ChannelKind")
-        .value("gaussian", CODELINK_GAUSSIAN)
-        .value("hard", CODELINK_GAUSSIAN_HARD)
-        .value("symmetric", CODELINK_SYMMETRIC)
-        .value("erasure", CODELINK_ERASURE);
+        .value("gaussian", CODELINK_CHANNEL_GAUSSIAN)
+        .value("hard", CODELINK_CHANNEL_GAUSSIAN_HARD)
+        .value("symmetric", CODELINK_CHANNEL_SYMMETRIC)
+        .value("erasure", CODELINK_CHANNEL_ERASURE);
     module.def("check_level", [](codelink_channel_kind channel, double level) {
         checked(codelink_check_level, channel, level);
     });
@@ -168,7 +168,7 @@ void bind_analysis(py::module_ &module)
             codelink_analysis_settings settings{
                 gr::codelink::code_settings(frame_bits, mode, gr::codelink::NO_DECODER, 0, true),
                 reference.empty() ? nullptr : c_text(reference), spectrum_rows};
-            settings.code.no_files = !open_files;
+            settings.code_settings.no_files = !open_files;
             const py::gil_scoped_release released;
             return std::make_unique<analysis>(
                 owned<codelink_analysis>(checked(codelink_analysis_create, c_text(name), &settings),

@@ -112,8 +112,8 @@ void bind_packets(py::module_ &module)
     block_class<receiver>(module, "packet_receiver", "Samples to PDUs.")
         .def(py::init(&receiver::make), arg("sample_rate"), arg("symbol_rate"),
              arg("code") = "ccsds", arg("rolloff") = 0.35, arg("frame_bits") = 0,
-             arg("mode") = "terminated", arg("algorithm") = "", arg("max_offset_hz") = 0.0,
-             arg("from_start") = false, arg("iterations") = 0)
+             arg("mode") = "terminated", arg("algorithm") = "", arg("iterations") = 0,
+             arg("max_offset_hz") = 0.0, arg("from_start") = false)
         .def("reset", &receiver::reset)
         .def("settle", &receiver::settle, arg("packets"), arg("test_bytes"))
         .def("status", status_of<receiver>);

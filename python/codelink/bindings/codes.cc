@@ -108,13 +108,13 @@ void bind_frames(py::module_ &module)
         .def("set_n", resize<codelink_code_set_n>)
         .def("positions", positions)
         .def("syndromes", syndromes)
-        .def("trace", trace<float, CODELINK_FLOAT_INPUT>)
-        .def("trace", trace<int8_t, CODELINK_INT8_INPUT>)
-        .def("trace", trace<uint8_t, CODELINK_HARD_INPUT>)
+        .def("trace", trace<float, CODELINK_INPUT_FLOAT>)
+        .def("trace", trace<int8_t, CODELINK_INPUT_INT8>)
+        .def("trace", trace<uint8_t, CODELINK_INPUT_HARD>)
         .def("encode", encode)
-        .def("decode", decode<float, CODELINK_FLOAT_INPUT>)
-        .def("decode", decode<int8_t, CODELINK_INT8_INPUT>)
-        .def("decode", decode<uint8_t, CODELINK_HARD_INPUT>);
+        .def("decode", decode<float, CODELINK_INPUT_FLOAT>)
+        .def("decode", decode<int8_t, CODELINK_INPUT_INT8>)
+        .def("decode", decode<uint8_t, CODELINK_INPUT_HARD>);
 }
 
 // Calls `fill(room, capacity)` until it leaves room unused.
@@ -169,9 +169,7 @@ void bind_streams(py::module_ &module)
                 codelink_stream_encoder_flush, codelink_stream_encoder_rate>(module,
                                                                              "StreamEncoder")
         .def(py::init([](const std::string &name, bool differential) {
-            return std::make_unique<encoder>(owned<codelink_stream_encoder>(
-                checked(codelink_stream_encoder_create, c_text(name), differential),
-                codelink_stream_encoder_destroy));
+            return std::make_unique<encoder>(gr::codelink::make_stream_encoder(name, differential));
         }));
 
     using decoder = guarded<codelink_stream_decoder>;

@@ -55,6 +55,6 @@ void bind_coding_blocks(py::module_ &module)
     module.def("fec_encoder", blocks::fec_encoder, py::call_guard<gr_fec_loaded>(), arg("code"),
                frame_bits, mode, "A code as an encoder object for gr-fec's blocks.");
     module.def("fec_decoder", blocks::fec_decoder, py::call_guard<gr_fec_loaded>(), arg("code"),
-               frame_bits, mode, algorithm, iterations, early_stop, input,
+               frame_bits, mode, algorithm, input, iterations, early_stop,
                "A code as a decoder object for gr-fec's blocks.");
 }

@@ -22,7 +22,7 @@ void bind_binary_channel(py::module_ &module, const char *name, const char *doc)
 void bind_detection(py::module_ &module)
 {
     const auto priors = arg("priors") = std::vector<double>();
-    const auto penalties = arg("penalties") = blocks::matrix();
+    const auto penalties = arg("penalties") = blocks::real_matrix();
     const auto repeats = arg("repeats") = 1;
     decimator_class<blocks::gaussian_detector>(module, "gaussian_detector",
                                                "Decides among signals in Gaussian noise.")

@@ -17,7 +17,7 @@ std::unique_ptr<simulator> make_simulator(const std::string &name, size_t frame_
                                           const std::string &modulation,
                                           const std::array<double, 4> &waveform, uint64_t seed)
 {
-    const codelink_simulation_settings settings{
+    const codelink_simulator_settings settings{
         c_text(name),
         gr::codelink::code_settings(frame_bits, mode, algorithm, iterations, true),
         channel,

@@ -27,8 +27,10 @@ def _draw(analysis: Analysis, options: argparse.Namespace) -> None:
 def _run(options: argparse.Namespace) -> int:
     if (options.name is None) == (options.code is None):
         raise ValueError("name one code, as in 'codelink analyze conv:5,7'")
-    if not options.diagram and (options.output or options.received or options.steps):
-        raise ValueError("--output, --received and --steps need --diagram")
+    if options.diagram:
+        shared.refuse(options, "ebn0 probability terms full", "for the report, not a diagram")
+    else:
+        shared.refuse(options, "output received steps", "for --diagram")
     analysis = Analysis(options.code if options.name is None else options.name, options.frame_bits,
                         mode=options.mode, reference=options.reference, terms=options.terms)
     levels = {"ebn0_db": options.ebn0, "probabilities": options.probability}

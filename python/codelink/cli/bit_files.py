@@ -4,7 +4,6 @@
 import io
 import os
 import re
-import sys
 from typing import Any, Iterable, Iterator, Sequence
 
 import numpy as np
@@ -54,7 +53,7 @@ def read_values(words: Sequence[str], form: str, text_kind: str) -> Iterator[NDA
         yield _parse_text(os.fsencode(" ".join(words)), "the typed input", text_kind)
         return
     source = "standard input" if from_stdin else words[0]
-    with open(sys.stdin.fileno() if from_stdin else source, "rb", closefd=not from_stdin) as file:
+    with open(0 if from_stdin else source, "rb", closefd=not from_stdin) as file:
         if form == "text":
             yield _parse_text(file.read(MAX_TEXT_BYTES + 1), source, text_kind)
         else:

@@ -5,7 +5,6 @@ import argparse
 import sys
 from typing import Any, Iterator
 
-from ..code import MODES
 from ..values import ERASED, Bits
 from . import options as shared
 from .bit_files import BIT_FORMATS, SOFT_FORMATS, Chunks, read_values, write_values
@@ -60,6 +59,8 @@ def _encode(options: argparse.Namespace) -> int:
 
 
 def _decode(options: argparse.Namespace) -> int:
+    if not options.align:
+        shared.refuse(options, "modulation", "for --align")
     options.soft_output = options.soft_output or options.output_format == "float32"
     if options.soft_output and options.output_format not in ("text", "float32"):
         raise ValueError("soft output is text or float32")
@@ -86,8 +87,7 @@ def _add_shared(parser: shared.Parser, input_formats: tuple[str, ...],
     add("input", nargs="*", help="typed values, or a file (default: standard input)")
     shared.add_code(parser, None)
     shared.add_differential(parser)
-    add("--mode", choices=MODES, default="terminated",
-        help="of a trellis code (default: %(default)s)")
+    shared.add_frame_mode(parser, streams=True)
     shared.add_frame_bits(parser, "information bits a frame; the last may be shorter")
     add("--input-format", choices=input_formats, default="text",
         help="packed is 8 bits a byte, first bit highest; unpacked is one (default: text)")

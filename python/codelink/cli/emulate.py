@@ -3,7 +3,6 @@
 
 import argparse
 import math
-import signal
 from typing import Any
 
 from ..emulator.server import Emulator
@@ -43,7 +42,6 @@ def _run(options: argparse.Namespace) -> int:
     emulator = Emulator(options.port, crystals, options.path_loss, not options.unpaced,
                         options.seed)
     print("\n".join(emulator.uris), flush=True)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     emulator.run(options.seconds or math.inf, options.fault)
     return 0
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from .. import bits_per_symbol, is_trellis_code
 from ..curves.results import Results
+from ..curves.simulation import MAX_BITS
 from ..links.link import Link, LinkSettings
 from ..links.packets import PacketLink
 from ..links.stream import StreamLink
@@ -18,7 +19,6 @@ from . import options as shared
 from . import radio_options
 from .curve_output import add_outputs
 from .options import number, positive, whole
-from .radio_options import MAX_BITS
 from .running import figures, progress_line, run_to_end
 from .sweep import run_sweep
 
@@ -64,10 +64,13 @@ def _make_link(options: argparse.Namespace, headless: bool) -> Link:
     seconds = options.seconds or (DEFAULT_SECONDS if headless and not options.bits else 0)
     paced = not (headless and options.bits)
     streams = (is_trellis_code(settings.code) and settings.algorithm in (None, "viterbi")
-               and not settings.iterations and bits_per_symbol(settings.modulation) <= 2)
+               and not settings.iterations and settings.mode == "terminated"
+               and bits_per_symbol(settings.modulation) <= 2)
     if streams and not (options.packets or radio):
+        shared.refuse(options, "packet_bytes", "for --packets")
         bits = options.bits or math.ceil(min(seconds * settings.bit_rate, MAX_BITS))
-        return StreamLink(settings, bits, paced, options.differential, options.carrier_correction)
+        return StreamLink(settings, bits, seconds, paced, options.differential,
+                          options.carrier_correction)
     if options.differential or not options.carrier_correction or options.carrier:
         raise ValueError("--differential, --no-carrier-correction and --carrier are for a stream, "
                          "not for packets")
@@ -101,10 +104,11 @@ def _run(options: argparse.Namespace) -> int:
     if not headless and not _has_display():
         print("There is no display, so the link runs in the terminal.", file=sys.stderr)
         headless = True
+    if headless and (options.output or not options.sweep):
+        shared.refuse(options, "curves", "for the window, or for a sweep with no --output")
     if options.sweep:
         return _sweep(options, headless)
-    if options.output or options.csv or options.plot:
-        raise ValueError("--output, --csv and --plot need --sweep")
+    shared.refuse(options, "output csv plot", "for --sweep")
     loaded = Results.load(options.curves).curves if options.curves else []
     link = _make_link(options, headless)
     if headless:
@@ -156,9 +160,10 @@ def add_commands(commands: Any) -> None:
     shared.add_rolloff(parser)
     add("--packets", action="store_true",
         help="send test packets, not a stream; always so on a Pluto, for 8psk and 16qam, "
-             "and for any decoder but Viterbi")
+             "and for another --mode or any decoder but Viterbi")
     radio_options.add_packet_bytes(parser)
     shared.add_frame_bits(parser, "of the code within a packet, or to count a stream in")
+    shared.add_frame_mode(parser)
     shared.add_decoder_settings(parser)
     length = parser.add_mutually_exclusive_group()
     length.add_argument("--bits", type=whole(1, MAX_BITS), metavar="N",

@@ -3,10 +3,12 @@
 
 import argparse
 import os
+import signal
 import sys
 from typing import Sequence
 
 from .. import __version__
+from ..interruption import ending_signals
 from . import analyze, codes, coding, emulate, link, rx, sim, tx
 from .options import INTERRUPTED, Parser
 
@@ -53,6 +55,8 @@ def _run(arguments: Sequence[str] | None) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    for number in ending_signals():
+        signal.signal(number, signal.default_int_handler)
     try:
         return _run(arguments)
     except KeyboardInterrupt:  # which may also come as the failure of a read that it broke off

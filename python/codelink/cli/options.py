@@ -6,6 +6,8 @@ import math
 import re
 from typing import Any, Callable
 
+from ..code import MODES
+
 INTERRUPTED = 130
 DEFAULT_ROLLOFF = 0.35
 MAX_LEVELS = 1000
@@ -60,7 +62,7 @@ def levels(text: str) -> list[float]:
 def whole(least: int, most: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
         value = int(text) if text.isdecimal() else number(text)
-        if not math.isclose(value, round(value), rel_tol=1e-15) or not least <= value <= most:
+        if not least <= value <= most or not math.isclose(value, round(value), rel_tol=1e-15):
             raise argparse.ArgumentTypeError(
                 f"{text!r} is not a whole number from {least} to {most}")
         return round(value)
@@ -71,8 +73,15 @@ def add_command(commands: Any, name: str, summary: str, examples: str,
                 run: Callable[[argparse.Namespace], int]) -> Parser:
     parser: Parser = commands.add_parser(name, help=summary, description=summary,
                                          epilog="examples:\n" + examples)
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, default_of=parser.get_default)
     return parser
+
+
+def refuse(options: argparse.Namespace, names: str, purpose: str) -> None:
+    """Fails if one of these options, which would have no effect, is not at its default."""
+    for name in names.split():
+        if getattr(options, name) != options.default_of(name):
+            raise ValueError(f"--{name.replace('_', '-')} is {purpose}")
 
 
 def add_code(parser: Parser, default: str | None) -> None:
@@ -86,9 +95,9 @@ def add_frame_bits(parser: Any, what: str) -> None:
                         help=f"{what} (default: the code's own size, or 2048)")
 
 
-def add_frame_mode(parser: Any) -> None:
-    parser.add_argument("--mode", choices=("terminated", "truncated", "tail-biting"),
-                        default="terminated", help="of a trellis code (default: %(default)s)")
+def add_frame_mode(parser: Any, default: str | None = "terminated", streams: bool = False) -> None:
+    parser.add_argument("--mode", choices=MODES if streams else MODES[:-1], default=default,
+                        type=str.lower, help="of a trellis code (default: terminated)")
 
 
 def add_decoder_settings(parser: Any) -> None:

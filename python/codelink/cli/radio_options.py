@@ -4,13 +4,11 @@
 import argparse
 
 from ..links.radio import RadioSettings
-from .options import Parser, number, positive, whole
+from .options import Parser, number, positive, refuse, whole
 
 DEFAULT_BAUD = 250e3
 # Leaves room beside the oscillator for the signal and for two crystals 50 ppm apart at 2.4 GHz.
 RADIO_SAMPLES_PER_SYMBOL = 8.0
-MAX_BITS = 10**15
-
 _AUTOMATIC_GAINS = ("slow_attack", "fast_attack", "hybrid")
 
 
@@ -42,8 +40,8 @@ def add_packet_bytes(parser: Parser) -> None:
 
 def radio_settings(options: argparse.Namespace) -> RadioSettings | None:
     if options.radio in (None, "sim"):
-        if options.frequency:
-            raise ValueError("--frequency needs a Pluto: give --radio its URI")
+        refuse(options, "frequency attenuation gain trim_ppm wait",
+               "for a Pluto: give --radio its URI")
         return None
     if not options.frequency:
         raise ValueError("a Pluto needs --frequency, such as 915M or 2.45G")

@@ -23,12 +23,14 @@ EXAMPLES = """\
 
 
 def _run(options: argparse.Namespace) -> int:
-    framed = (options.frame_bytes or options.differential or options.descramble != "none"
-              or options.reed_solomon != "none")
-    if framed and not options.sync:
-        raise ValueError("the options for another system's frames need --sync")
-    if options.sync and (options.algorithm or options.iterations):
-        raise ValueError("--algorithm and --iterations are for packets, not for --sync")
+    if options.sync:
+        shared.refuse(options, "output json frame_bits mode algorithm iterations timeout",
+                      "for packets, not for --sync")
+    else:
+        shared.refuse(options, "frame_bytes differential descramble reed_solomon modulation "
+                               "sync_errors interleave", "for frames, which need --sync")
+    if options.file:
+        shared.refuse(options, "record seconds samples_per_symbol", "for a Pluto")
     source = Input(options)
     if options.rolloff is None:
         options.rolloff = shared.DEFAULT_ROLLOFF
@@ -79,6 +81,7 @@ def add_commands(commands: Any) -> None:
     add = packets.add_argument
     add("-o", "--output", metavar="FILE", help="for a file that is sent (default: standard output)")
     shared.add_frame_bits(packets, "of the code within a packet")
+    shared.add_frame_mode(packets, None)
     shared.add_decoder_settings(packets)
     add("--timeout", type=positive, metavar="SECONDS",
         help="give up on a file after this long with no packet (default: never)")

@@ -40,8 +40,6 @@ def _summary(status: dict[str, Any]) -> str:
 def receive_frames(options: argparse.Namespace, source: Input) -> int:
     if not options.baud or not options.frame_bytes:
         raise ValueError("--sync needs --baud and --frame-bytes")
-    if options.output or options.json:
-        raise ValueError("--output and --json are for packets; frames go to standard output")
     code = options.code or "none"
     front_end = _make_receiver(options, source)
     framing = deframer(options.sync, options.frame_bytes, options.descramble, options.reed_solomon,

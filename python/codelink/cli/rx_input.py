@@ -33,8 +33,6 @@ class Input:
         radio = radio_options.radio_settings(options)
         if bool(radio) == bool(options.file):
             raise ValueError("give either a recording, or a Pluto with --radio")
-        if not radio and (options.record or options.seconds):
-            raise ValueError("--record and --seconds are for a Pluto")
         self._options = options
         self.flowgraph = gr.top_block("codelink rx")
         self.real = False

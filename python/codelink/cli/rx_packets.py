@@ -9,10 +9,10 @@ from typing import Any
 
 from .. import downconverter, packet_receiver
 from ..links.link import with_channel_ber
+from ..output_file import OutputFile
 from ..transfer import Reassembler
 from . import radio_options
 from .options import INTERRUPTED
-from ..output_file import OutputFile
 from .running import figures, progress_line
 from .rx_input import Input
 
@@ -26,9 +26,9 @@ def _make_receiver(options: argparse.Namespace, source: Input) -> Any:
         raise ValueError("packets in a mono recording need --carrier; for another system's "
                          "frames, give --sync")
     receiver = packet_receiver(source.sample_rate, options.baud, options.code, options.rolloff,
-                               options.frame_bits or 0, algorithm=options.algorithm or "",
-                               max_offset_hz=options.max_offset or 0,
-                               iterations=options.iterations or 0)
+                               options.frame_bits or 0, options.mode or "terminated",
+                               options.algorithm or "", options.iterations or 0,
+                               options.max_offset or 0)
     chain = [source.samples]
     if options.carrier is not None:
         chain.append(downconverter(source.sample_rate, options.carrier, real=source.real))
@@ -45,11 +45,14 @@ def _why_nothing(status: dict[str, Any]) -> str:
     return "no packet was heard; check --frequency, --baud and the signal's level"
 
 
-def _verdict(transfer: Reassembler, status: dict[str, Any], kept_as: str | None) -> str:
+def _verdict(transfer: Reassembler, status: dict[str, Any], kept_as: str | None,
+             wants_file: bool) -> str:
     """What went wrong; empty if nothing did."""
     if transfer.has_data and transfer.fault():
         kept = f"; what came is in {kept_as}" if kept_as else ""
         return f"the file is incomplete: {transfer.fault()}{kept}"
+    if wants_file and transfer.has_tests and not transfer.has_data:
+        return "only test packets came, so there is no file to write"
     return "" if transfer.has_data or transfer.has_tests else _why_nothing(status)
 
 
@@ -76,6 +79,6 @@ def receive_packets(options: argparse.Namespace, source: Input) -> int:
     # Standard output carries either the data or the figures.
     data_on_stdout = transfer.has_data and options.output in (None, "-")
     print(figures(status(), options.json), file=sys.stderr if data_on_stdout else sys.stdout)
-    if verdict := _verdict(transfer, status(), kept_as):
+    if verdict := _verdict(transfer, status(), kept_as, options.output is not None):
         print(f"codelink rx: {verdict}", file=sys.stderr)
     return INTERRUPTED if not completed else INCOMPLETE if verdict else 0

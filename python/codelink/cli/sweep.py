@@ -14,11 +14,10 @@ from ..curves.loss import measure_loss
 from ..curves.results import Results
 from ..interruption import catching_interrupts
 from ..links.link import Link
+from ..links.radio import MAX_ATTENUATION_DB
 from .curve_output import Progress, check_outputs, write_outputs
 from .options import INTERRUPTED
 from .running import progress_line, run_to_end
-
-MAX_ATTENUATION_DB = 89.75
 
 
 def _check_levels(levels: list[float], on_radio: bool) -> None:
@@ -68,6 +67,13 @@ def _loss_of(curve: Curve, results: Results) -> float | None:
             return measure_loss(curve, results, progress)
 
 
+def _summary(loss: float | None, differential: bool) -> str:
+    if loss is None:
+        return "No loss can be given: no point has a BER below 0.2 with 5 wrong frames or more."
+    return (f"Loss against ideal synchronisation: {loss:z.2f} dB, the median of the points."
+            + " It includes what differential coding costs." * differential)
+
+
 def run_sweep(options: argparse.Namespace, make_link: Callable[[float], Link], on_radio: bool,
               headless: bool) -> int:
     _check_levels(options.sweep, on_radio)
@@ -86,9 +92,14 @@ def run_sweep(options: argparse.Namespace, make_link: Callable[[float], Link], o
             seconds = options.bits / link.settings.bit_rate if options.bits else options.seconds
             completed = run_in_window(link, curve, shown,
                                       Sweep(options.sweep, seconds, results.checkpoint))
-        loss = _loss_of(curve, results) if completed else None
-    summary = ("No loss can be given: no point has a BER below 0.2 with 5 wrong frames or more."
-               if loss is None else
-               f"Loss against ideal synchronisation: {loss:z.2f} dB, the median of the points.")
-    write_outputs(options, results, {"loss_db": loss}, summary if completed else "")
+        loss, summary = None, ""
+        try:
+            if completed:
+                loss = _loss_of(curve, results)
+                summary = _summary(loss, options.differential)
+        except ValueError as error:  # the measured points are worth having without it
+            summary = f"No loss can be given: {error}"
+        except KeyboardInterrupt:
+            completed = False
+    write_outputs(options, results, {"loss_db": loss}, summary)
     return 0 if completed else INTERRUPTED

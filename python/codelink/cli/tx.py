@@ -11,6 +11,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import bits_per_symbol, code_rate, packet_transmitter, sigmf
+from ..curves.simulation import MAX_BITS
 from . import options as shared
 from . import radio_options
 from .options import positive, whole
@@ -30,12 +31,14 @@ class Feeder(threading.Thread):
     def __init__(self, path: str, transmitter: Any, packet_bytes: int) -> None:
         super().__init__(daemon=True)  # it may be waiting on a pipe when the run ends
         # Unbuffered, so that no lock is held at exit.
-        self._file = open(sys.stdin.fileno() if path == "-" else path, "rb", buffering=0,
-                          closefd=path != "-")
+        self._file = open(0 if path == "-" else path, "rb", buffering=0, closefd=path != "-")
         self._transmitter = transmitter
         self._packet_bytes = packet_bytes
         self.error: OSError | None = None
         self.abandoned = False
+
+    def reads(self, path: str) -> bool:
+        return os.path.exists(path) and os.path.samefile(self._file.fileno(), path)
 
     def run(self) -> None:
         try:
@@ -51,7 +54,7 @@ class Feeder(threading.Thread):
 
 def _test_packets(options: argparse.Namespace, on_radio: bool) -> int:
     bit_rate = options.baud * bits_per_symbol(options.modulation) * code_rate(options.code)
-    bits = options.bits or min((options.seconds or 0) * bit_rate, radio_options.MAX_BITS)
+    bits = options.bits or min((options.seconds or 0) * bit_rate, MAX_BITS)
     if options.file and bits:
         raise ValueError("--bits and --seconds are for test packets, not for a file")
     if not (options.file or bits or on_radio):
@@ -65,9 +68,11 @@ def _run(options: argparse.Namespace) -> int:
         raise ValueError("give a Pluto with --radio, or a recording to write with --record")
     transmitter = packet_transmitter(
         options.code, options.modulation, options.samples_per_symbol, options.rolloff,
-        options.frame_bits or 0, test_bytes=0 if options.file else options.packet_bytes,
+        options.frame_bits or 0, options.mode, 0 if options.file else options.packet_bytes,
         test_packets=_test_packets(options, radio is not None))
     feeder = Feeder(options.file, transmitter, options.packet_bytes) if options.file else None
+    if feeder and options.record and any(map(feeder.reads, sigmf.paths(options.record))):
+        raise ValueError("the recording would overwrite the file that is to be sent")
     rate = options.baud * options.samples_per_symbol
     sink = radio.sink(rate) if radio else None
     recorder = options.record and sigmf.Recorder(options.record, rate, options.frequency,
@@ -112,6 +117,7 @@ def add_commands(commands: Any) -> None:
     add("--record", metavar="NAME", help="write the samples to NAME.sigmf-data and NAME.sigmf-meta")
     shared.add_code(parser, "ccsds")
     shared.add_frame_bits(parser, "of the code within a packet")
+    shared.add_frame_mode(parser)
     shared.add_modulation(parser, "qpsk")
     add("--baud", type=positive, default=radio_options.DEFAULT_BAUD,
         help="symbols a second (default: 250k)")
@@ -120,7 +126,7 @@ def add_commands(commands: Any) -> None:
     shared.add_rolloff(parser)
     radio_options.add_packet_bytes(parser)
     length = parser.add_mutually_exclusive_group()
-    length.add_argument("--bits", type=whole(1, radio_options.MAX_BITS), metavar="N",
+    length.add_argument("--bits", type=whole(1, MAX_BITS), metavar="N",
                         help="of test packets (default: until Ctrl-C)")
     length.add_argument("--seconds", type=positive, help="of test packets, roughly")
     radio_options.add_radio(parser, transmits=True, receives=False)

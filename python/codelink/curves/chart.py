@@ -24,7 +24,6 @@ def chart_format(path: str) -> str:
 
 def shortened(label: str, longest: int = 56) -> str:
     half = longest // 2
-    label = "".join(character if character.isprintable() else "?" for character in label)
     return label if len(label) <= longest else f"{label[:half]}...{label[-half:]}"
 
 

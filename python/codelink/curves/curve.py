@@ -2,6 +2,7 @@
 """One curve: what was run, and the counts at each level."""
 
 import dataclasses
+import numbers
 from dataclasses import dataclass, field
 from typing import Any, Mapping, NamedTuple
 
@@ -9,6 +10,10 @@ from .. import codelink_python as core
 from ..channels import channel_kind, channel_name, level_key
 from ..streams import encoded_name
 from ..values import as_size
+
+
+def on_scale(ebn0_db: float) -> float:
+    return min(max(ebn0_db, -30), 60)
 
 
 class Counts(NamedTuple):
@@ -41,6 +46,10 @@ class Waveform:
     offset_hz: float = 10e3
     clock_ppm: float = 20.0
 
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, float(value))
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -60,6 +69,13 @@ class Setup:
     def __post_init__(self) -> None:
         object.__setattr__(self, "channel", channel_name(self.channel))
         object.__setattr__(self, "modulation", str(self.modulation).lower())
+        # NumPy's types could not be stored.
+        object.__setattr__(self, "hard", bool(self.hard))
+        for name in ("frame_bits", "iterations", "seed"):
+            if isinstance(getattr(self, name), numbers.Integral):
+                object.__setattr__(self, name, int(getattr(self, name)))
+        if not isinstance(self.waveform, Waveform | None):
+            raise ValueError(f"the waveform is a Waveform or None, not {self.waveform!r}")
         core.bits_per_symbol(self.modulation)
         if self.channel != "gaussian" and (self.modulation != "bpsk" or self.hard):
             raise ValueError("a modulation and hard decisions are for the Gaussian channel")
@@ -103,8 +119,9 @@ class Curve:
 
     @property
     def label(self) -> str:
-        return ", ".join([self.setup.code, *self.setup.details().values(),
+        text = ", ".join([self.setup.code, *self.setup.details().values(),
                           *["measured"] * (self.medium is not None)])
+        return "".join(character if character.isprintable() else "?" for character in text)
 
     def points(self) -> list[dict[str, Any]]:
         """From the worst channel to the best."""

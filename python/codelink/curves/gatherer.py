@@ -5,7 +5,7 @@ import math
 from typing import Any, Mapping
 
 from .. import codelink_python as core
-from .curve import Counts, Curve
+from .curve import Counts, Curve, on_scale
 
 DRIFT_DB = 0.3  # of the measured level, which starts a new point
 NEAR_DB = 0.15  # of an earlier point, which is then added to
@@ -15,7 +15,7 @@ def measured_ebn0(curve: Curve, status: Mapping[str, Any]) -> float | None:
     """From the receiver's Es/N0."""
     bits = core.bits_per_symbol(curve.setup.modulation) * curve.rate
     level = status.get("snr_db", math.nan) - 10 * math.log10(bits)
-    return min(max(level, -30), 60) if math.isfinite(level) else None
+    return on_scale(level) if math.isfinite(level) else None
 
 
 class Gatherer:
@@ -51,7 +51,7 @@ class Gatherer:
 
     def add(self, now: float, status: Mapping[str, Any]) -> None:
         self.level = self._follow(status) if self._told is None else self._told
-        self._has_aligned |= status.get("aligned", "bits" in status)
+        self._has_aligned |= status.get("pattern_locked", "bits" in status)
         if self._changed is None:
             self._changed, self._last = now, None
         if self.level is None or not self._has_aligned or (

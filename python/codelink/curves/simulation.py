@@ -9,6 +9,7 @@ import time
 from collections import deque
 from concurrent import futures
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, Callable, Iterable
 
 from .. import codelink_python as core
@@ -115,7 +116,7 @@ def run_all(setups: Iterable[Setup], levels: list[float], goal: Goal, results: R
             simulation.reach(level, goal)
 
 
-def simulate(codes: str | Iterable[str], levels: Iterable[float], *,
+def simulate(codes: str | Iterable[str], levels: float | Iterable[float], *,
              frame_errors: int | None = None, bits: int | None = None, path: str | None = None,
              threads: int | None = None, **settings: Any) -> Results:
     """Error rates at each Eb/N0 in dB, or each probability, as `codelink sim` finds them.
@@ -128,7 +129,8 @@ def simulate(codes: str | Iterable[str], levels: Iterable[float], *,
         if not workers:
             return Results()
         names = [codes] if isinstance(codes, str) else codes
+        listed: Any = [levels] if isinstance(levels, (Real, str)) else levels
         setups = [Setup(name, **settings) for name in names]
         with Results.kept_in(path) as results:
-            run_all(setups, list(map(float, levels)), Goal.of(frame_errors, bits), results, workers)
+            run_all(setups, list(map(float, listed)), Goal.of(frame_errors, bits), results, workers)
             return results

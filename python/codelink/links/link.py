@@ -2,6 +2,7 @@
 """What the links share: their settings, their controls and their status."""
 
 import math
+import time
 from dataclasses import dataclass
 from typing import Any, Callable
 
@@ -9,7 +10,10 @@ from gnuradio import blocks, gr
 
 from .. import codelink_python as core
 from ..code import code_rate
-from ..curves.curve import Curve, Setup
+from ..curves.curve import Curve, Setup, on_scale
+
+# Past its time, a link is not waited for: a radio may be gone, or a slow receiver still filling.
+OVERTIME_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,7 @@ class LinkSettings:
     samples_per_symbol: float
     rolloff: float
     frame_bits: int | None
+    mode: str
     algorithm: str | None
     iterations: int | None
     # Of the simulated channel.
@@ -80,16 +85,17 @@ class Link(gr.top_block):
     spectrum_db = (-55.0, -15.0)
     settling_seconds = 0.1  # for a change to reach the counts
 
-    def __init__(self, settings: LinkSettings) -> None:
+    def __init__(self, settings: LinkSettings, seconds: float) -> None:
         super().__init__("codelink link")
         self.settings = settings
+        self._seconds = seconds or math.inf
+        self._started: float | None = None
         self.controls: list[Slider | Switch] = []
 
     def empty_curve(self) -> Curve:
         settings = self.settings
-        setup = Setup(settings.code, settings.frame_bits, algorithm=settings.algorithm,
-                      iterations=settings.iterations, modulation=settings.modulation,
-                      seed=settings.seed)
+        setup = Setup(settings.code, settings.frame_bits, settings.mode, settings.algorithm,
+                      settings.iterations, modulation=settings.modulation, seed=settings.seed)
         return Curve(setup, self.code_rate, self.medium, named_here=True)
 
     def simulate(self, paced: bool, max_offset: float) -> list[Any]:
@@ -103,7 +109,7 @@ class Link(gr.top_block):
 
         def set_ebn0(ebn0_db: float) -> None:
             channel.set_ebn0_db(ebn0_db)
-            self.ebn0_db = min(max(round(ebn0_db, 6), -30), 60)  # the scale of a curve
+            self.ebn0_db = on_scale(round(ebn0_db, 6))
 
         set_ebn0(settings.ebn0)
         reach = max(max_offset, abs(settings.offset))
@@ -118,9 +124,13 @@ class Link(gr.top_block):
         ]
         return [_throttle(rate), channel] if paced else [channel]
 
+    def seconds_left(self) -> float:
+        self._started = self._started or time.monotonic()
+        return self._started + self._seconds - time.monotonic()
+
     def is_over(self) -> bool:
-        """Asked a few times a second, of a link that does not end by itself."""
-        return False
+        """Asked a few times a second, unless the link has ended by itself."""
+        return self.seconds_left() < -OVERTIME_SECONDS
 
     def conclude(self) -> None:
         """Called when the link has run its course, and nothing is on its way any more."""

@@ -1,18 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Test packets, over the simulated channel or through a Pluto and back."""
 
-import math
 import time
 from typing import Any
 
 from .. import codelink_python as core
 from .link import Link, LinkSettings, Slider, with_channel_ber
-from .radio import RadioSettings
+from .radio import MAX_ATTENUATION_DB, RadioSettings
 
 # From the transmitter's last sample to the receiver's last packet, through both radio queues.
 LATENCY_SECONDS = 0.6
-# After this, a radio that has not taken the last packets is not waited for.
-OVERTIME_SECONDS = 3.0
 
 
 class PacketLink(Link):
@@ -20,20 +17,17 @@ class PacketLink(Link):
 
     def __init__(self, settings: LinkSettings, radio: RadioSettings | None, packet_bytes: int,
                  bits: int, seconds: float, paced: bool) -> None:
-        super().__init__(settings)
+        super().__init__(settings, seconds)
         self._packet_bytes = packet_bytes
-        self._seconds = seconds or math.inf
-        self._started: float | None = None
         self._sent_all: float | None = None
         self._on_radio = radio is not None
         frame_bits = settings.frame_bits or 0
         self._transmitter = core.packet_transmitter(
             settings.code, settings.modulation, settings.samples_per_symbol, settings.rolloff,
-            frame_bits, test_bytes=packet_bytes, test_packets=-(-bits // (8 * packet_bytes)))
+            frame_bits, settings.mode, packet_bytes, test_packets=-(-bits // (8 * packet_bytes)))
         receiver = self._receiver = self.symbols = core.packet_receiver(
             settings.sample_rate, settings.baud, settings.code, settings.rolloff, frame_bits,
-            algorithm=settings.algorithm or "", iterations=settings.iterations or 0,
-            from_start=True)
+            settings.mode, settings.algorithm or "", settings.iterations or 0, from_start=True)
         self.reporters = [receiver]
         self.code_rate = self._transmitter.code_rate(packet_bytes)
         if radio:
@@ -51,8 +45,8 @@ class PacketLink(Link):
         self.medium = f"{radio.uri} at {radio.frequency / 1e6:g} MHz"
         self.spectrum_db = (-100.0, -20.0)
         self.settling_seconds = LATENCY_SECONDS
-        self.controls.append(Slider("TX attenuation", "dB", (0, 89.75), 0.25, radio.attenuation,
-                                    sink.set_attenuation_db))
+        self.controls.append(Slider("TX attenuation", "dB", (0, MAX_ATTENUATION_DB), 0.25,
+                                    radio.attenuation, sink.set_attenuation_db))
         if not isinstance(radio.gain, str):
             # The range that every band has.
             self.controls.append(Slider("RX gain", "dB", (min(0, radio.gain), max(62, radio.gain)),
@@ -60,15 +54,13 @@ class PacketLink(Link):
 
     def is_over(self) -> bool:
         now = time.monotonic()
-        self._started = self._started or now
-        if now - self._started >= self._seconds:
+        if self.seconds_left() <= 0:
             self._transmitter.finish()
         if not self._on_radio:
             return False  # the simulated link drains and ends by itself
         if self._transmitter.status()["transmitter_done"]:
             self._sent_all = self._sent_all or now
-        return (now - self._started > self._seconds + OVERTIME_SECONDS
-                or now - (self._sent_all or now) > LATENCY_SECONDS)
+        return super().is_over() or now - (self._sent_all or now) > LATENCY_SECONDS
 
     def reset_counts(self) -> None:
         self._receiver.reset()

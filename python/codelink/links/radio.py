@@ -7,6 +7,9 @@ from typing import Any
 from .. import codelink_python as core
 
 
+MAX_ATTENUATION_DB = 89.75
+
+
 @dataclass(frozen=True)
 class RadioSettings:
     uri: str

@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A continuous stream over the simulated channel."""
 
+import dataclasses
 from typing import Any
 
 from gnuradio import blocks, gr
 
 from .. import codelink_python as core
 from ..code import code_rate
+from ..curves.curve import Curve
 from .link import Link, LinkSettings, Switch, with_channel_ber
 
 # Sent beyond those to be counted, so that the count ends before the signal does.
@@ -27,9 +29,10 @@ def needs_quarter_turns(code: str, modulation: str, differential: bool) -> bool:
 class StreamLink(Link):
     """Counts `bits` bits, or runs for ever if that is 0. `paced` holds it to real time."""
 
-    def __init__(self, settings: LinkSettings, bits: int, paced: bool, differential: bool,
-                 carrier_correction: bool) -> None:
-        super().__init__(settings)
+    def __init__(self, settings: LinkSettings, bits: int, seconds: float, paced: bool,
+                 differential: bool, carrier_correction: bool) -> None:
+        super().__init__(settings, seconds)
+        self.medium += ", with differential coding" * differential
         code, modulation = settings.code, settings.modulation
         self.code_rate = code_rate(code)
         receiver = core.receiver(modulation, settings.sample_rate, settings.baud, settings.carrier,
@@ -52,6 +55,12 @@ class StreamLink(Link):
         self.reporters = [receiver, self._decoder, self._counter]
         self.settling_seconds += SYMBOLS_IN_FLIGHT / settings.baud
         self._at_reset = self._decoder.status()
+
+    def empty_curve(self) -> Curve:
+        """A stream's frames are only for counting: they have no tail to charge."""
+        curve = super().empty_curve()
+        curve.setup = dataclasses.replace(curve.setup, frame_bits=None)
+        return curve
 
     def reset_counts(self) -> None:
         self._counter.reset()

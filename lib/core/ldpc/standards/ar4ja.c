@@ -117,7 +117,7 @@ cl_matrix *cl_matrix_ar4ja(const char *variant, codelink_error *error)
                 return build(k, 2 * share, error);
         }
     }
-    cl_report(error, CODELINK_INVALID,
+    cl_report(error, CODELINK_ERROR_INVALID,
               "the AR4JA codes are named as in ldpc:ar4ja-1024-1/2: the messages have 1024, 4096 "
               "or 16384 bits, and the rates are 1/2, 2/3 and 4/5");
     return NULL;

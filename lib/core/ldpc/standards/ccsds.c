@@ -45,9 +45,10 @@ static const struct {
     const uint16_t (*shifts)[2];
     const uint32_t *odd_circulants;
 } CODES[] = {
-    {"128", 16, 4, 8, TELECOMMAND_128, NULL},    {"256", 32, 4, 8, TELECOMMAND_256, NULL},
-    {"512", 64, 4, 8, TELECOMMAND_512, NULL},    {"c2", 511, 2, 16, C2, C2_ODD_CIRCULANTS},
-    {"8176", 511, 2, 16, C2, C2_ODD_CIRCULANTS},
+    {"128", 16, 4, 8, TELECOMMAND_128, NULL},
+    {"256", 32, 4, 8, TELECOMMAND_256, NULL},
+    {"512", 64, 4, 8, TELECOMMAND_512, NULL},
+    {"c2", 511, 2, 16, C2, C2_ODD_CIRCULANTS},
 };
 
 cl_matrix *cl_matrix_ccsds(const char *variant, codelink_error *error)
@@ -69,7 +70,7 @@ cl_matrix *cl_matrix_ccsds(const char *variant, codelink_error *error)
         }
         return cl_matrix_finish(matrix, error);
     }
-    cl_report(error, CODELINK_INVALID,
+    cl_report(error, CODELINK_ERROR_INVALID,
               "CCSDS's LDPC codes are ldpc:ccsds-128, -256, -512 and -c2, and the likes of "
               "ldpc:ar4ja-1024-1/2");
     return NULL;

@@ -57,7 +57,7 @@ cl_matrix *cl_matrix_dvbs2(const char *variant, codelink_error *error)
         if (strcmp(variant, CODES[i].variant) == 0)
             return build(CODES[i].n, CODES[i].k, CODES[i].addresses, error);
     }
-    cl_report(error, CODELINK_INVALID,
+    cl_report(error, CODELINK_ERROR_INVALID,
               "DVB-S2's codes are named as in ldpc:dvbs2-64800-1/2: the lengths are 64800 and "
               "16200, and the rates 1/4, 1/3, 2/5, 1/2, 3/5, 2/3, 3/4, 4/5, 5/6, 8/9 and, at 64800 "
               "only, 9/10");

@@ -46,7 +46,7 @@ cl_matrix *cl_matrix_nr(const char *variant, codelink_error *error)
             }
         }
     }
-    cl_report(error, CODELINK_INVALID,
+    cl_report(error, CODELINK_ERROR_INVALID,
               "5G NR's codes are named as in ldpc:nr-bg1-384: the base graph is bg1 or bg2, and "
               "the lifting size is 2, 3, 5, 7, 9, 11, 13 or 15 times a power of two, up to 384");
     return NULL;

@@ -150,7 +150,7 @@ cl_matrix *cl_matrix_wifi(const char *variant, codelink_error *error)
         }
         return cl_matrix_finish(matrix, error);
     }
-    cl_report(error, CODELINK_INVALID,
+    cl_report(error, CODELINK_ERROR_INVALID,
               "Wi-Fi's codes are named as in ldpc:wifi-1944-1/2: the lengths are 648, 1296 and "
               "1944, and the rates 1/2, 2/3, 3/4 and 5/6");
     return NULL;

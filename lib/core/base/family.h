@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What a family of codes provides. A new family needs one of these and a row in names.c.
+// What a family of codes provides. A new family needs one of these and a row in code/names.c.
 //
 // A family deals in words. code.c makes a frame of as many words as it takes.
 #ifndef CL_FAMILY_H
@@ -75,12 +75,6 @@ typedef struct {
     bool (*positions)(const void *code, int64_t *places);
     bool (*syndrome)(const void *code, const uint8_t *word, uint8_t *bits);
 } cl_family;
-
-extern const cl_family cl_trellis_family;
-extern const cl_family cl_ldpc_family;
-extern const cl_family cl_turbo_family;
-extern const cl_family cl_block_family;
-extern const cl_family cl_serial_family;
 
 // In a list that ends in NULL: 0 for NULL, and the end for an unknown name.
 size_t cl_name_index(const char *const *names, const char *name);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "code/scaling.h"
+#include "base/scaling.h"
 
 #include "base/numbers.h"
 

@@ -6,8 +6,8 @@
 #ifndef CL_SCALING_H
 #define CL_SCALING_H
 
+#include "base/family.h"
 #include "base/lane_kernels.h"
-#include "code/family.h"
 
 typedef struct {
     cl_frame_size size;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "code/family.h"
+#include "base/family.h"
 
 #include "base/error.h"
 
