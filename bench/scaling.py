@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from typing import Any
 
@@ -41,14 +42,28 @@ def time_frames(name: str, frame_bits: int, settings: dict[str, Any]) -> str:
     return f"{code.k:,} | {best / FRAMES / code.k * 1e9:.2f} | {resident_mebibytes() - before:.1f}"
 
 
-def time_link(bits: int) -> tuple[float, float]:
+def time_command(*arguments: str) -> tuple[float, float]:
     """CPU seconds, and the peak memory in MiB."""
-    process = subprocess.Popen(["codelink", "link", "--json", "--bits", str(bits)],
-                               stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(["codelink", *arguments], stdout=subprocess.DEVNULL)
     _, process.returncode, usage = os.wait4(process.pid, 0)
     if process.returncode:
-        raise RuntimeError("the link failed")
+        raise RuntimeError(f"codelink {arguments[0]} failed")
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def time_alist(columns: int = 64800) -> str:
+    """A random (3,6) matrix has no structure to help its encoder."""
+    random = np.random.default_rng(1)
+    by_column = np.stack([random.permutation(columns) // 6 + part * columns // 6
+                          for part in range(3)], axis=1)
+    by_row = np.argsort(by_column.ravel(), kind="stable").reshape(-1, 6) // 3
+    lines = [[columns, len(by_row)], [3, 6], [3] * columns, [6] * len(by_row), *by_column + 1,
+             *by_row + 1]
+    with tempfile.NamedTemporaryFile("w") as file:
+        file.writelines(" ".join(map(str, line)) + "\n" for line in lines)
+        file.flush()
+        seconds, mebibytes = time_command("encode", "--code", f"ldpc:{file.name}", "1")
+    return f"{columns:,} | {seconds:.2f} | {mebibytes:.0f}"
 
 
 def main() -> None:
@@ -60,11 +75,13 @@ def main() -> None:
                 [sys.executable, __file__, json.dumps([name, usual * 10**power, settings])])
             print(f"| {label} | {row.decode().strip()} |", flush=True)
     print("\n| Bits through the link | ns a bit | Peak memory, MiB |\n|--:|--:|--:|")
-    start_up = time_link(1)[0]
+    start_up = time_command("link", "--json", "--bits", "1")[0]
     for bits in (10**7, 10**8):
-        seconds, mebibytes = time_link(bits)
+        seconds, mebibytes = time_command("link", "--json", "--bits", str(bits))
         print(f"| {bits:,} | {(seconds - start_up) / bits * 1e9:.0f} | {mebibytes:.1f} |",
               flush=True)
+    print("\n| Columns of a random alist | Seconds, with Python's start | Peak memory, MiB |"
+          f"\n|--:|--:|--:|\n| {time_alist()} |")
 
 
 if __name__ == "__main__":
