@@ -96,7 +96,9 @@ decoder ours(const workload &load, size_t batch, const options &chosen)
     return [&load, code, batch, soft, bytes](uint8_t *bits) mutable {
         for (size_t frame = 0; frame < load.frames; frame += batch, bits += batch * load.k) {
             const size_t count = std::min(batch, load.frames - frame);
-            const codelink_decoded out{bits, soft.empty() ? nullptr : soft.data(), nullptr};
+            codelink_decoded out{};
+            out.bits = bits;
+            out.posteriors = soft.empty() ? nullptr : soft.data();
             if (bytes.empty())
                 checked(codelink_code_decode_into, code.get(), CODELINK_INPUT_FLOAT,
                         &load.soft[frame * load.n], count, &out);

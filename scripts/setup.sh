@@ -44,7 +44,7 @@ build_tree() {
             log=$(cmake -S "$root" -B "$folder" -G Ninja "$@" 2>&1) || { echo "$log" >&2; exit 1; }
         fi
         if [[ ! -f $folder/.ninja_log ]]; then
-            echo "Building in $folder; the first time takes a minute or two" >&2
+            echo "Building in $folder; the first time takes a few minutes" >&2
         fi
         log=$(ninja --quiet -C "$folder" 2>&1) || { echo "$log" >&2; exit 1; }
     ) 9>"$folder/.lock" </dev/null

@@ -244,7 +244,7 @@ TEST(bad_and_oversized_codes_are_refused)
 TEST(the_syndrome_decoder_calls_no_tie_valid)
 {
     enum { WORDS = 2187 }; // all those of 0, 1 and an erasure
-    float *soft = ARRAY(float, 7 * WORDS);
+    float *soft = ARRAY(float, (size_t)7 * WORDS);
     for (size_t word = 0; word < WORDS; word++) {
         for (size_t i = 0, digits = word; i < 7; i++, digits /= 3)
             soft[7 * word + i] = (float)(digits % 3) - 1;

@@ -24,7 +24,11 @@ typedef uint16_t cl_mask;
 #define CL_VECTOR_REGISTERS 16
 #endif
 
+#ifdef CL_SANITIZE // with every access checked, the specialised copies take minutes to compile
+#define INLINE static inline
+#else
 #define INLINE static inline __attribute__((always_inline))
+#endif
 
 typedef uint8_t cl_bytes __attribute__((vector_size(CL_VECTOR_BYTES), may_alias));
 typedef int8_t cl_signed_bytes __attribute__((vector_size(CL_VECTOR_BYTES)));

@@ -313,7 +313,7 @@ static size_t take(codelink_stream_decoder *decoder, cl_soft_values soft, size_t
         }
         if (next.floats)
             memcpy(decoder->waiting + decoder->waiting_count, next.floats, length * sizeof(float));
-        else
+        else if (next.bytes)
             cl_widen_bytes(next.bytes, length, decoder->waiting + decoder->waiting_count);
         decoder->waiting_count += length;
         if (decoder->waiting_count == SCALED_TOGETHER)

@@ -118,7 +118,6 @@ INLINE check judge(check in, judging rule)
 INLINE void answer(check in, int8_t *posteriors, const uint32_t *targets, cl_bytes *messages,
                    size_t degree, size_t copy)
 {
-
     const cl_bytes highest = (cl_bytes){0} + (INT8_MAX - CL_MESSAGE_CEILING);
 #pragma GCC unroll 8
     for (size_t i = 0; i < degree; i++) {
@@ -142,7 +141,10 @@ INLINE void fetch_a_line(cl_upcoming *upcoming)
     upcoming->next += upcoming->next < upcoming->end ? 64 : 0;
 }
 
-// The commonest degrees get loops of their own.
+// The commonest degrees get loops of their own, but not in plain C, which is slow to compile.
+#ifdef CL_LEVEL_PORTABLE
+#define WITH_DEGREE(degree, call, ...) call(degree, __VA_ARGS__);
+#else
 #define WITH_DEGREE(degree, call, ...)                                                             \
     switch (degree) {                                                                              \
     case 6:                                                                                        \
@@ -154,6 +156,7 @@ INLINE void fetch_a_line(cl_upcoming *upcoming)
     default:                                                                                       \
         call(degree, __VA_ARGS__);                                                                 \
     }
+#endif
 
 INLINE void update_rows(size_t degree, const cl_lane_frames *frames, const cl_check_rule *rule,
                         cl_row_group group, size_t part, bool first)

@@ -277,7 +277,7 @@ static void trace(const cl_lane_work *work, const uint64_t *decisions, size_t st
     uint64_t *before = work->spare_states;
     for (size_t step = steps; step-- > 0;) {
         const uint64_t *planes = decisions + step * graph.planes;
-        if (graph.feedforward && states >= 2 * WORD_LANES)
+        if (graph.feedforward && states / 2 >= WORD_LANES)
             inputs[step] = trace_vectors(states / 2 / WORD_LANES, (const cl_words *)planes,
                                          (const cl_words *)now, (cl_words *)before);
         else if (graph.butterflies)
