@@ -9,7 +9,8 @@ from typing import Any, Iterator, NamedTuple
 
 from gnuradio import blocks, gr
 
-SPELL_SECONDS = 0.6
+SPELLS = 20
+SPELL_SECONDS = 0.4
 
 
 @contextlib.contextmanager
@@ -49,7 +50,7 @@ def speed_of(item_bytes: int, path: str, chain: list[Any]) -> Speed:
     flowgraph.start()
     time.sleep(SPELL_SECONDS)
     speeds = []
-    for _ in range(5):
+    for _ in range(SPELLS):
         before, read = _thread_seconds(), source.nitems_written(0)
         time.sleep(SPELL_SECONDS)
         spent = {name: now - before[name] for name, now in _thread_seconds().items()}

@@ -61,7 +61,8 @@ std::vector<int8_t> signed_bytes(const workload &load);
 std::vector<uint8_t> offset_binary(const workload &load);
 
 // The CPU time of the best of at least three runs, and of as many as take `least_seconds`.
-double best_seconds(const std::function<void()> &work, double least_seconds = 0.5);
+// A shared core can run at half speed for seconds on end.
+double best_seconds(const std::function<void()> &work, double least_seconds = 3);
 
 struct figures {
     double mbps, microseconds, ber, fer;

@@ -9,6 +9,7 @@
 static inline cl_bytes cl_least(cl_bytes a, cl_bytes b)
 {
     cl_bytes least;
+#pragma GCC unroll 1 // GCC makes one instruction of the loop, but not always of its unrolled form
     for (int i = 0; i < 16; i++)
         least[i] = a[i] < b[i] ? a[i] : b[i];
     return least;
@@ -17,6 +18,7 @@ static inline cl_bytes cl_least(cl_bytes a, cl_bytes b)
 static inline cl_bytes cl_most(cl_bytes a, cl_bytes b)
 {
     cl_bytes most;
+#pragma GCC unroll 1
     for (int i = 0; i < 16; i++)
         most[i] = a[i] > b[i] ? a[i] : b[i];
     return most;
