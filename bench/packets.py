@@ -15,7 +15,8 @@ CLOCK_PPM = 50
 CRC_BYTES = 4
 CASES = [  # code, modulation, bytes, packets, and an Es/N0 that loses about 1% of them
     ("conv:557,663,711", "qpsk", 100, 30_000, 1.1),
-    ("conv:557,663,711", "qpsk", 1020, 10_000, 1.9),
+    ("conv:557,663,711", "qpsk", 1020, 10_000, 1.8),
+    ("ldpc:wifi-1944-1/2", "qpsk", 968, 10_000, 1.7),  # eight whole codewords
     ("ccsds", "bpsk", 100, 30_000, 0.7),
     ("ccsds", "qpsk", 1020, 10_000, 4.3),
     ("ccsds", "8psk", 100, 30_000, 6.8),
@@ -40,7 +41,7 @@ def link_loss(code: str, modulation: str, size: int, packets: int, esn0_db: floa
 def ideal_loss(code: str, modulation: str, size: int, packets: int, esn0_db: float) -> float:
     """The same frames of the code, through the mapper and the noise alone."""
     bits = 8 * (size + CRC_BYTES)
-    frame_bits = min(bits, 2048)
+    frame_bits = min(bits, codelink.Code(code).k)
     sent = np.random.default_rng(1).integers(0, 2, packets * bits, dtype=np.uint8)
     with tempfile.NamedTemporaryFile() as source, tempfile.NamedTemporaryFile() as result:
         sent.tofile(source.name)

@@ -233,6 +233,21 @@ TEST(packets_lose_less_than_half_a_db_with_crystals_50_ppm_apart)
     }
 }
 
+// Timing is hardest to hold over a long packet, at the SNR where LDPC codes work.
+TEST(long_ldpc_packets_lose_less_than_a_fifth_of_a_db)
+{
+    enum { PACKETS = 1000, BYTES = 968 };
+    const codelink_packet_settings link = {"ldpc:wifi-1944-1/2", .samples_per_symbol = 4};
+    burst_train train = start_train(link, (size_t)PACKETS * 34000);
+    for (size_t packet = 0; packet < PACKETS; packet++)
+        add_packet(&train, CODELINK_TEST_PACKET, CODELINK_QPSK, NULL, BYTES);
+    const codelink_packet_counts counts =
+        hear(link, through(&train, 1.7, 0.48, 50), WHOLE, true).counts;
+    assert_int_equal(counts.packets, PACKETS);
+    assert_in_range(counts.packet_errors, 1,
+                    ideal_packet_errors(link.code, CODELINK_QPSK, BYTES, 1.5, PACKETS));
+}
+
 TEST(no_packet_is_heard_in_a_billion_samples_of_noise)
 {
     enum { PIECE = 100000, PIECES = 10000 };
@@ -263,6 +278,7 @@ int main(void)
         RUN(the_noise_has_gaussian_tails_beyond_five_sigma),
         RUN(the_receiver_relocks_through_a_thousand_changes),
         RUN(packets_lose_less_than_half_a_db_with_crystals_50_ppm_apart),
+        RUN(long_ldpc_packets_lose_less_than_a_fifth_of_a_db),
         RUN(no_packet_is_heard_in_a_billion_samples_of_noise),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

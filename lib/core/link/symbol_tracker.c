@@ -110,7 +110,7 @@ static void follow_phase(cl_symbol_tracker *tracker, const codelink_complex *gro
 
 // Mueller and Mueller's detector, on soft decisions.
 static void follow_timing(cl_symbol_tracker *tracker, const codelink_complex *group,
-                          const codelink_complex *means)
+                          const codelink_complex *means, double energy, unsigned rails)
 {
     double error = 0;
     double certainty = 1e-9;
@@ -122,7 +122,10 @@ static void follow_timing(cl_symbol_tracker *tracker, const codelink_complex *gr
         certainty * pow(tracker->eye_slope, 2) / (tracker->noise_power + 0.01);
     const double early =
         cl_clamp(error / (tracker->eye_slope * certainty), -MAX_TIMING_STEP, MAX_TIMING_STEP);
-    update(&tracker->timing, early * information, information);
+    // Doubtful decisions lean with the interference, which flattens the detector's slope.
+    const double doubt = energy - along(*means, *means) - certainty;
+    const double flattening = 2 * doubt / (rails * certainty * (tracker->noise_power + 0.01));
+    update(&tracker->timing, early * information, information * cl_clamp(1 - flattening, 0.1, 1));
     tracker->timing.rate = cl_clamp(tracker->timing.rate, -MAX_CLOCK_ERROR * CL_GROUP_SYMBOLS,
                                     MAX_CLOCK_ERROR * CL_GROUP_SYMBOLS);
 }
@@ -174,7 +177,7 @@ void cl_track_group(cl_symbol_tracker *tracker, const cl_symbol_sampler *sampler
     record->filtered = tracker->phase;
     // Alternating symbols tell this detector nothing, and the preamble's level is already known.
     if (tracker->groups * CL_GROUP_SYMBOLS >= CL_TONE_SYMBOLS) {
-        follow_timing(tracker, group, means);
+        follow_timing(tracker, group, means, energy, modulation == CODELINK_BPSK ? 1 : 2);
         follow_level(tracker, group, means, energy);
         predict(&tracker->timing, TIMING_WANDER, CLOCK_WANDER);
     }
