@@ -20,10 +20,10 @@ JOBS = [
 
 
 def speed_in(table: Path, code: str, decoder: str) -> float | None:
-    """Of the first row that starts so."""
+    """Of the first row that starts so, and that this processor could run."""
     lines = table.read_text().splitlines() if table.exists() else []
     rests = [line[2 + len(code):] for line in lines if line.startswith(f"| {code}{decoder}")]
-    return float(rests[0].split("|")[1]) if rests and "not on" not in rests[0] else None
+    return next((float(rest.split("|")[1]) for rest in rests if "not on" not in rest), None)
 
 
 def draw_job(axes: Any, top: float, title: str, speeds: dict[str, float]) -> None:
@@ -36,7 +36,7 @@ def draw_job(axes: Any, top: float, title: str, speeds: dict[str, float]) -> Non
 
 def main(tables: Path, picture: str) -> None:
     figure = Figure(figsize=(9, 5.6))
-    axes = figure.add_axes((0.27, 0.1, 0.7, 0.88), xscale="log", xlim=(0.2, 9000), yticks=[],
+    axes = figure.add_axes((0.27, 0.1, 0.7, 0.88), xscale="log", xlim=(0.1, 9000), yticks=[],
                            xlabel="Information Mbit/s on one core, on a logarithmic scale")
     top = 0.0
     for title, table, code, decoders in JOBS:
