@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Long runs, and blocks that are pestered while they run."""
 
+import ctypes
 import os
 import random
 import threading
@@ -14,6 +15,20 @@ from gnuradio import blocks, codelink, gr
 BAUD, RATE = 40_000, 160_000
 PERIOD = 10 * RATE  # samples; a fault opens each
 PERIODS = 60
+
+
+class HeapFigures(ctypes.Structure):
+    _fields_ = [(name, ctypes.c_size_t) for name in (
+        "arena ordblks smblks hblks hblkhd usmblks fsmblks uordblks fordblks keepcost".split())]
+
+
+MALLINFO = ctypes.CFUNCTYPE(HeapFigures)(("mallinfo2", ctypes.CDLL(None)))
+
+
+def allocated_kilobytes():
+    """What is in use now. The resident size also holds the allocator's high-water marks."""
+    heap = MALLINFO()
+    return (heap.uordblks + heap.hblkhd) // 1024
 
 
 def resident_kilobytes():
@@ -80,7 +95,7 @@ def test_ten_minutes_of_fades_drops_and_nans(make):
     def look():
         status = receiver[-1].status()
         looks.append((status["bits"], status["bit_errors"], status.get("slips", 0),
-                      resident_kilobytes()))
+                      allocated_kilobytes(), resident_kilobytes()))
 
     fades, breaks = Faults([fade, nothing, nothing]), Faults([nothing, drop, poison], look)
     pace = [blocks.throttle(8, RATE)] if os.environ.get("CODELINK_REAL_TIME") else []
@@ -89,11 +104,12 @@ def test_ten_minutes_of_fades_drops_and_nans(make):
                       codelink.channel(RATE, BAUD, 9, 10e3, 20, clock_ppm=30), breaks, *receiver)
     flowgraph.run()
 
-    after_fault, when_calm = np.array(looks).reshape(PERIODS, 2, 4).transpose(1, 2, 0)
-    bits, errors, slips, _ = when_calm - after_fault
+    after_fault, when_calm = np.array(looks).reshape(PERIODS, 2, 5).transpose(1, 2, 0)
+    bits, errors, slips = (when_calm - after_fault)[:3]
     assert bits.min() > 2.5 * BAUD and not errors.any() and not slips.any()
     assert np.diff(after_fault[1] + after_fault[2], prepend=0).all(), "each fault must do harm"
-    assert when_calm[3][-1] - when_calm[3][5] < 1000
+    allocated, resident = when_calm[3:, -10:].min(axis=1) - when_calm[3:, 5:15].min(axis=1)
+    assert allocated < 1000 and resident < 8000  # NumPy's caches fill by a few hundred
 
 
 def test_setters_from_other_threads():
