@@ -141,10 +141,7 @@ INLINE void fetch_a_line(cl_upcoming *upcoming)
     upcoming->next += upcoming->next < upcoming->end ? 64 : 0;
 }
 
-// The commonest degrees get loops of their own, but not in plain C, which is slow to compile.
-#ifdef CL_LEVEL_PORTABLE
-#define WITH_DEGREE(degree, call, ...) call(degree, __VA_ARGS__);
-#else
+// The commonest degrees get loops of their own.
 #define WITH_DEGREE(degree, call, ...)                                                             \
     switch (degree) {                                                                              \
     case 6:                                                                                        \
@@ -156,7 +153,6 @@ INLINE void fetch_a_line(cl_upcoming *upcoming)
     default:                                                                                       \
         call(degree, __VA_ARGS__);                                                                 \
     }
-#endif
 
 INLINE void update_rows(size_t degree, const cl_lane_frames *frames, const cl_check_rule *rule,
                         cl_row_group group, size_t part, bool first)

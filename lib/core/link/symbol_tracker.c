@@ -118,13 +118,13 @@ static void follow_timing(cl_symbol_tracker *tracker, const codelink_complex *gr
         error += along(means[i - 1], group[i]) - along(means[i], group[i - 1]);
         certainty += along(means[i], means[i]);
     }
-    const double information =
-        certainty * pow(tracker->eye_slope, 2) / (tracker->noise_power + 0.01);
+    const double noise = tracker->noise_power + 0.01;
+    const double information = certainty * pow(tracker->eye_slope, 2) / noise;
     const double early =
         cl_clamp(error / (tracker->eye_slope * certainty), -MAX_TIMING_STEP, MAX_TIMING_STEP);
     // Doubtful decisions lean with the interference, which flattens the detector's slope.
     const double doubt = energy - along(*means, *means) - certainty;
-    const double flattening = 2 * doubt / (rails * certainty * (tracker->noise_power + 0.01));
+    const double flattening = 2 * doubt / (rails * certainty * noise);
     update(&tracker->timing, early * information, information * cl_clamp(1 - flattening, 0.1, 1));
     tracker->timing.rate = cl_clamp(tracker->timing.rate, -MAX_CLOCK_ERROR * CL_GROUP_SYMBOLS,
                                     MAX_CLOCK_ERROR * CL_GROUP_SYMBOLS);
